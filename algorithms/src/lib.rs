@@ -1,0 +1,1 @@
+//! Optimization methods and presolve for Karush.

@@ -1,0 +1,10 @@
+//! The one judge of every claim about a quadratic program.
+//!
+//! It sees only the user's own data and a candidate answer, so no fault in presolve, scaling or a
+//! linear solver can lead to a wrong status.
+
+mod certificate;
+mod optimality;
+
+pub use certificate::{Conflict, Limit, crossed_limits, farkas_certificate, improving_ray};
+pub use optimality::{Accuracy, Tolerances, Violation, accuracy};

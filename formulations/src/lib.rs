@@ -1,0 +1,1 @@
+//! Formulations of the Newton system and problem structures for Karush.
