@@ -201,3 +201,10 @@ pub enum LinearError {
     #[error("{0}")]
     Other(String),
 }
+
+impl LinearError {
+    /// The error for factors with this many entries.
+    pub fn too_large(entries: usize) -> Self {
+        Self::TooLarge { gigabytes: (entries as f64 * size_of::<f64>() as f64 / 1e9).ceil() as u64 }
+    }
+}

@@ -1,0 +1,99 @@
+//! Watching a run, and deciding when it ends.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use crate::interior::{Measures, PrimalDual};
+
+/// What a run is trying to find out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// The solution of the user's problem.
+    #[default]
+    Optimize,
+    /// Whether any point is feasible. The objective is the total violation of the rows.
+    Feasibility,
+    /// Whether the objective improves for ever along some ray.
+    Boundedness,
+}
+
+/// The state of a run at one iterate.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Iteration {
+    /// The steps taken so far, in all phases.
+    pub number: usize,
+    /// What the run is trying to find out.
+    pub phase: Phase,
+    /// The objective and the residuals.
+    pub measures: Measures,
+    /// μ, the mean complementarity product, in the structure's own units.
+    pub complementarity: f64,
+    /// The lengths of the step that led here. They are zero at the start of a phase.
+    pub step: PrimalDual,
+    /// The centrality correctors in that step.
+    pub correctors: usize,
+    /// The time since the solve began.
+    pub elapsed: Duration,
+}
+
+/// Sees every iterate of a run. A closure of the same shape is a monitor.
+pub trait Monitor: Send {
+    /// Looks at an iterate. `Break` ends the run, which returns its best point as interrupted.
+    fn observe(&mut self, iteration: &Iteration) -> ControlFlow<()>;
+}
+
+impl<F: FnMut(&Iteration) -> ControlFlow<()> + Send> Monitor for F {
+    fn observe(&mut self, iteration: &Iteration) -> ControlFlow<()> {
+        self(iteration)
+    }
+}
+
+/// What a [`StopTest`] makes of an iterate. It can end a run, but only the checker gives a status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Take another step.
+    Continue,
+    /// The point looks optimal. The run ends if the checker agrees.
+    Converged,
+    /// There seems to be no solution. The run ends if the iterate yields a certificate.
+    Diverging,
+    /// More steps will not help. The run ends, and a certificate is sought by other means.
+    Stalled,
+    /// The point is good enough. The run ends: as optimal if it is, and otherwise as interrupted.
+    Stop,
+}
+
+/// Decides when a run should end.
+pub trait StopTest: Send {
+    /// Forgets earlier iterates, before a run on data whose largest magnitude is `data_norm`.
+    fn reset(&mut self, _data_norm: f64) {}
+
+    /// Judges the next iterate.
+    fn judge(&mut self, iteration: &Iteration) -> Verdict;
+}
+
+/// Stops a solve from another thread or a signal handler. Clones share one flag.
+#[derive(Clone, Debug, Default)]
+pub struct CancelFlag(Arc<AtomicBool>);
+
+impl CancelFlag {
+    /// Asks the solve to return its best point, which it does within one iteration.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether a stop has been asked for.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// Withdraws the request, so that later solves run.
+    pub fn reset(&self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
+}

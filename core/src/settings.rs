@@ -1,0 +1,175 @@
+//! What a user can choose about a solve.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::check::Tolerances;
+use crate::registry::UnknownName;
+
+/// More threads than this are surely a slip, and starting them could exhaust the machine.
+const MOST_THREADS: usize = 1024;
+
+/// An optimization method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "&str")]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// Mehrotra's predictor-corrector method.
+    Mehrotra,
+    /// Mehrotra's method with Gondzio's centrality correctors.
+    Gondzio,
+}
+
+impl Algorithm {
+    /// Every method.
+    pub const ALL: &[Self] = &[Self::Mehrotra, Self::Gondzio];
+
+    /// The name that users choose it by.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Mehrotra => "mehrotra",
+            Self::Gondzio => "gondzio",
+        }
+    }
+
+    /// One line on what it is.
+    pub fn summary(self) -> &'static str {
+        match self {
+            Self::Mehrotra => "predictor-corrector interior method for convex problems",
+            Self::Gondzio => "the same with centrality correctors, which save iterations",
+        }
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+impl FromStr for Algorithm {
+    type Err = UnknownName;
+
+    fn from_str(name: &str) -> Result<Self, UnknownName> {
+        let found = Self::ALL.iter().find(|known| known.name().eq_ignore_ascii_case(name));
+        let known = Self::ALL.iter().map(|known| known.name());
+        found.copied().ok_or_else(|| UnknownName::new("algorithm", name, known))
+    }
+}
+
+impl TryFrom<String> for Algorithm {
+    type Error = UnknownName;
+
+    fn try_from(name: String) -> Result<Self, UnknownName> {
+        name.parse()
+    }
+}
+
+impl From<Algorithm> for &str {
+    fn from(algorithm: Algorithm) -> Self {
+        algorithm.name()
+    }
+}
+
+/// The choices for a solve. Start from the default and change fields.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The method. By default Karush picks one for the problem's class.
+    pub algorithm: Option<Algorithm>,
+    /// The formulation of the Newton system, by its name in the registry.
+    pub formulation: Option<String>,
+    /// The linear solver, by its name in the registry.
+    pub backend: Option<String>,
+    /// The error allowed in each optimality condition, whatever its scale. Default 1e-8.
+    pub tol_abs: f64,
+    /// The further error allowed per unit of scale. Default 1e-8.
+    pub tol_rel: f64,
+    /// The most iterations, the search for a certificate included. Default 500.
+    pub max_iterations: usize,
+    /// The most seconds. By default there is no limit.
+    pub time_limit: Option<f64>,
+    /// The threads that the backend may use. Default 1.
+    pub threads: usize,
+    /// Whether to remove what can be decided beforehand. Default true.
+    pub presolve: bool,
+    /// Whether to equilibrate the rows, columns and objective. Default true.
+    pub scaling: bool,
+    /// Whether primal and dual steps may differ in length where that is valid. Default true.
+    pub separate_steps: bool,
+    /// The most centrality correctors in an iteration of `gondzio`. By default this follows from
+    /// the cost of a factorization relative to a solve.
+    pub max_correctors: Option<usize>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            algorithm: None,
+            formulation: None,
+            backend: None,
+            tol_abs: 1e-8,
+            tol_rel: 1e-8,
+            max_iterations: 500,
+            time_limit: None,
+            threads: 1,
+            presolve: true,
+            scaling: true,
+            separate_steps: true,
+            max_correctors: None,
+        }
+    }
+}
+
+/// A setting whose value makes no sense.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the setting {setting} is {value}, but must be {expected}")]
+#[non_exhaustive]
+pub struct InvalidSetting {
+    /// The name of the field.
+    pub setting: &'static str,
+    /// Its value.
+    pub value: String,
+    /// What it should be.
+    pub expected: &'static str,
+}
+
+impl Settings {
+    /// The two tolerances.
+    pub fn tolerances(&self) -> Tolerances {
+        Tolerances { absolute: self.tol_abs, relative: self.tol_rel }
+    }
+
+    /// Names the first setting whose value makes no sense.
+    pub fn validate(&self) -> Result<(), InvalidSetting> {
+        let require = |holds: bool, setting, value: &dyn fmt::Display, expected| match holds {
+            true => Ok(()),
+            false => Err(InvalidSetting { setting, value: value.to_string(), expected }),
+        };
+        let (absolute, relative) = (self.tol_abs, self.tol_rel);
+        require(
+            (0.0..f64::INFINITY).contains(&absolute),
+            "tol_abs",
+            &absolute,
+            "finite and at least 0",
+        )?;
+        require(
+            (0.0..1.0).contains(&relative),
+            "tol_rel",
+            &relative,
+            "at least 0 and less than 1",
+        )?;
+        require(absolute + relative > 0.0, "tol_abs", &absolute, "positive when tol_rel is 0")?;
+        let seconds = self.time_limit.unwrap_or(0.0);
+        require(seconds >= 0.0, "time_limit", &seconds, "at least 0")?;
+        require(
+            (1..=MOST_THREADS).contains(&self.threads),
+            "threads",
+            &self.threads,
+            "from 1 to 1024",
+        )
+    }
+}
