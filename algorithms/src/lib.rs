@@ -1,1 +1,3 @@
 //! Optimization methods and presolve for Karush.
+
+pub mod presolve;
