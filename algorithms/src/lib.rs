@@ -1,3 +1,4 @@
 //! Optimization methods and presolve for Karush.
 
+pub mod convex;
 pub mod presolve;

@@ -20,7 +20,7 @@ pub trait Operator {
 }
 
 /// The rows and values of each column of a matrix stored by columns.
-pub fn columns(matrix: &CsMat<f64>) -> impl ExactSizeIterator<Item = (&[usize], &[f64])> {
+pub fn columns(matrix: &CsMat<f64>) -> impl ExactSizeIterator<Item = (&[usize], &[f64])> + Clone {
     debug_assert!(matrix.is_csc());
     let (starts, rows, values) =
         (matrix.indptr().into_raw_storage(), matrix.indices(), matrix.data());

@@ -1,1 +1,17 @@
-//! Formulations of the Newton system and problem structures for Karush.
+//! Formulations of the Newton system, and the problem structures that use them.
+//!
+//! The formulations are those compared by Ghannad, Orban and Saunders, "Linear systems arising in
+//! interior methods for convex optimization: a symmetric formulation with bounded condition
+//! number" (2020). Their documentation uses the symbols of [`Blocks`](karush_core::newton::Blocks).
+
+pub mod general;
+mod k2;
+mod k2_5;
+
+pub use k2::K2;
+pub use k2_5::K25;
+
+/// The signs of a quasi-definite matrix whose negative block comes first.
+fn signs(negative: usize, positive: usize) -> Vec<i8> {
+    [vec![-1; negative], vec![1; positive]].concat()
+}

@@ -42,7 +42,7 @@ pub trait ProblemData {
     /// term couples them, so that the dual residual need not fall.
     fn allows_separate_lengths(
         &self,
-        _residuals: &mut Self::Residuals,
+        _point: &Self::Variables,
         _step: &Self::Variables,
         _lengths: PrimalDual,
     ) -> bool {

@@ -1,0 +1,19 @@
+//! Interior methods for convex problems of any structure, after Gertz and Wright,
+//! "Object-oriented software for quadratic programming" (2003).
+
+mod auxiliary;
+mod convexity;
+mod gondzio;
+mod mehrotra;
+mod run;
+mod start;
+mod step_length;
+mod stop;
+
+pub use auxiliary::{feasibility_problem, recession_problem};
+pub use convexity::{Convexity, convexity};
+pub use gondzio::gondzio;
+pub use mehrotra::mehrotra;
+pub use run::{Budget, Ending, Referee, Run};
+pub use start::{LeastSquaresStart, OoqpStart};
+pub use stop::DefaultStopTest;

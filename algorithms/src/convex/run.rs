@@ -1,0 +1,169 @@
+//! The driver that the convex methods share: limits, monitoring, stopping and the best point.
+
+use std::time::{Duration, Instant};
+
+use karush_core::interior::{PrimalDual, ProblemData, Variables};
+use karush_core::progress::{CancelFlag, Iteration, Monitor, Phase, StopTest, Verdict};
+use karush_core::settings::Settings;
+use karush_core::status::Status;
+
+/// What all the runs of one solve may spend, and who watches them.
+pub struct Budget<'a> {
+    settings: &'a Settings,
+    cancel: &'a CancelFlag,
+    monitor: Option<&'a mut (dyn Monitor + 'static)>,
+    started: Instant,
+    iterations: usize,
+    /// Whether a monitor or a stop test has ended the solve.
+    is_halted: bool,
+}
+
+impl<'a> Budget<'a> {
+    /// Starts the clock.
+    pub fn new(
+        settings: &'a Settings,
+        cancel: &'a CancelFlag,
+        monitor: Option<&'a mut (dyn Monitor + 'static)>,
+    ) -> Self {
+        Self { settings, cancel, monitor, started: Instant::now(), iterations: 0, is_halted: false }
+    }
+
+    /// The settings of the solve.
+    pub fn settings(&self) -> &'a Settings {
+        self.settings
+    }
+
+    /// The steps taken so far.
+    pub fn iterations(&self) -> usize {
+        self.iterations
+    }
+
+    /// The time since the solve began.
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// Why no more work may begin, if the time is up or a stop was asked for.
+    pub fn interruption(&self) -> Option<Status> {
+        let is_late =
+            self.settings.time_limit.is_some_and(|limit| self.elapsed().as_secs_f64() >= limit);
+        if self.is_halted || self.cancel.is_cancelled() {
+            Some(Status::Interrupted)
+        } else {
+            is_late.then_some(Status::TimeLimit)
+        }
+    }
+
+    /// The same, or else that the iterations have run out.
+    pub fn exhaustion(&self) -> Option<Status> {
+        let is_spent = self.iterations >= self.settings.max_iterations;
+        self.interruption().or(is_spent.then_some(Status::IterationLimit))
+    }
+}
+
+/// Holds a stop test's verdicts against the user's own problem, and keeps what it accepts.
+pub trait Referee<V> {
+    /// Whether this point settles the question that the run was started for.
+    fn accepts_solution(&mut self, point: &V) -> bool;
+
+    /// Whether this point, or the step that led to it, proves that there is no solution.
+    fn accepts_divergence(&mut self, point: &V, step: &V) -> bool;
+}
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// The referee accepted an answer.
+    Accepted,
+    /// The iterates stopped improving.
+    Stalled,
+    /// A limit was reached or a stop asked for.
+    Stopped,
+}
+
+/// One run of a method. The method asks it, at each iterate, whether to go on.
+pub struct Run<'a, 'b, D: ProblemData> {
+    budget: &'a mut Budget<'b>,
+    stop_test: &'a mut dyn StopTest,
+    referee: &'a mut dyn Referee<D::Variables>,
+    iteration: Iteration,
+    best: D::Variables,
+    best_excess: f64,
+    ending: Ending,
+}
+
+impl<'a, 'b, D: ProblemData> Run<'a, 'b, D> {
+    /// Prepares a run on `data`.
+    pub fn new(
+        data: &D,
+        phase: Phase,
+        budget: &'a mut Budget<'b>,
+        stop_test: &'a mut dyn StopTest,
+        referee: &'a mut dyn Referee<D::Variables>,
+    ) -> Self {
+        stop_test.reset(data.norm());
+        let mut iteration = Iteration::default();
+        iteration.phase = phase;
+        let (best, best_excess) = (data.guess(), f64::INFINITY);
+        Self { budget, stop_test, referee, iteration, best, best_excess, ending: Ending::Stalled }
+    }
+
+    /// The settings of the solve.
+    pub fn settings(&self) -> &'b Settings {
+        self.budget.settings
+    }
+
+    /// Evaluates the residuals at `point`, which `step` led to, and says whether to go on.
+    pub fn continues(
+        &mut self,
+        data: &D,
+        point: &D::Variables,
+        step: &D::Variables,
+        residuals: &mut D::Residuals,
+    ) -> bool {
+        self.iteration.measures = data.evaluate(point, self.settings().tolerances(), residuals);
+        self.iteration.complementarity = point.complementarity();
+        self.iteration.number = self.budget.iterations;
+        self.iteration.elapsed = self.budget.elapsed();
+        let excess = self.iteration.measures.accuracy.excess();
+        if excess < self.best_excess {
+            self.best.assign(point);
+            self.best_excess = excess;
+        }
+        let ending = self.decide(point, step);
+        self.ending = ending.unwrap_or(Ending::Stalled);
+        ending.is_none()
+    }
+
+    /// Counts a step.
+    pub fn record_step(&mut self, lengths: PrimalDual, correctors: usize) {
+        self.budget.iterations += 1;
+        (self.iteration.step, self.iteration.correctors) = (lengths, correctors);
+    }
+
+    /// Why the run ended, and the iterate that came closest to the tolerances.
+    pub fn finish(self) -> (Ending, D::Variables) {
+        (self.ending, self.best)
+    }
+
+    fn decide(&mut self, point: &D::Variables, step: &D::Variables) -> Option<Ending> {
+        let monitor = self.budget.monitor.as_mut();
+        let is_halted = monitor.is_some_and(|monitor| monitor.observe(&self.iteration).is_break());
+        let is_finite = self.iteration.measures.gap.is_finite();
+        let verdict =
+            if is_finite { self.stop_test.judge(&self.iteration) } else { Verdict::Stalled };
+        let is_accepted = match verdict {
+            Verdict::Converged | Verdict::Stop => self.referee.accepts_solution(point),
+            Verdict::Diverging | Verdict::Stalled => self.referee.accepts_divergence(point, step),
+            _ => false,
+        };
+        self.budget.is_halted |= is_halted || verdict == Verdict::Stop;
+        if is_accepted {
+            Some(Ending::Accepted)
+        } else if self.budget.exhaustion().is_some() {
+            Some(Ending::Stopped)
+        } else {
+            (verdict == Verdict::Stalled).then_some(Ending::Stalled)
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! From the user's problem to the standard form, and from its iterates back.
+
+use karush_core::interior::Iterate;
+use karush_core::newton::Bound;
+use karush_core::operator::columns;
+use karush_core::point::Point;
+use karush_core::problem::QuadraticProgram;
+use sprs::CsMat;
+
+use super::GeneralProblem;
+use super::scaling::Scaling;
+
+impl GeneralProblem {
+    /// The standard form of a problem whose limits do not cross, equilibrated if `scale` is set.
+    pub fn new(problem: &QuadraticProgram, scale: bool) -> Self {
+        let Scaling { mut rows, mut variables, objective } =
+            if scale { Scaling::equilibrate(problem) } else { Scaling::none(problem) };
+        let (row_bounds, bounds) = (problem.row_bounds(), problem.bounds());
+        let (n, m) = (problem.variable_count(), problem.row_count());
+        let inequality_rows: Vec<usize> =
+            (0..m).filter(|&i| row_bounds.lower[i] != row_bounds.upper[i]).collect();
+        let fixed_variables: Vec<usize> =
+            (0..n).filter(|&j| bounds.lower[j] == bounds.upper[j]).collect();
+        // An added row or variable takes the scale that makes its one entry ±1.
+        rows.extend(fixed_variables.iter().map(|&j| variables[j].recip()));
+        variables.extend(inequality_rows.iter().map(|&i| rows[i].recip()));
+
+        let factor = objective * problem.sense().sign();
+        let mut linear: Vec<f64> =
+            (0..n).map(|j| factor * problem.linear()[j] * variables[j]).collect();
+        linear.resize(variables.len(), 0.0);
+        let mut quadratic = Columns::with_capacity(variables.len(), problem.quadratic().nnz());
+        for (j, (indices, values)) in columns(problem.quadratic()).enumerate() {
+            let entries = indices.iter().zip(values);
+            quadratic
+                .push(entries.map(|(&i, value)| (i, factor * variables[i] * value * variables[j])));
+        }
+        inequality_rows.iter().for_each(|_| quadratic.push([]));
+
+        let entries = problem.constraints().nnz() + fixed_variables.len() + inequality_rows.len();
+        let mut constraints = Columns::with_capacity(variables.len(), entries);
+        let mut fixing_rows = (m..).zip(&fixed_variables).peekable();
+        for (j, (indices, values)) in columns(problem.constraints()).enumerate() {
+            let entries = indices.iter().zip(values).map(|(&i, a)| (i, rows[i] * a * variables[j]));
+            let fixing = fixing_rows.next_if(|(_, fixed)| **fixed == j).map(|(row, _)| (row, 1.0));
+            constraints.push(entries.chain(fixing));
+        }
+        inequality_rows.iter().for_each(|&row| constraints.push([(row, -1.0)]));
+        let targets =
+            row_bounds.iter().map(|(lower, upper)| if lower == upper { lower } else { 0.0 });
+        let targets = targets.chain(fixed_variables.iter().map(|&j| bounds.lower[j]));
+
+        let (mut bound_rows, mut limits) = (Vec::new(), Vec::new());
+        let added = inequality_rows.iter().map(|&i| (row_bounds.lower[i], row_bounds.upper[i]));
+        for (variable, (lower, upper)) in bounds.iter().chain(added).enumerate() {
+            for (sign, limit) in [(1.0, lower), (-1.0, upper)] {
+                if limit.is_finite() && lower != upper {
+                    bound_rows.push(Bound { variable, sign });
+                    limits.push(sign * limit / variables[variable]);
+                }
+            }
+        }
+
+        Self {
+            quadratic: quadratic.finish(variables.len()),
+            linear,
+            constraints: constraints.finish(rows.len()),
+            targets: targets.zip(&rows).map(|(target, scale)| target * scale).collect(),
+            bounds: bound_rows,
+            limits,
+            variable_units: variables,
+            row_units: rows.iter().map(|scale| scale.recip()).collect(),
+            objective_unit: factor.recip(),
+            constant: problem.constant(),
+            inequality_rows,
+            fixed_variables,
+        }
+    }
+
+    /// Whether a Newton solver analysed for `other` serves this problem too.
+    pub fn has_pattern_of(&self, other: &Self) -> bool {
+        let same = |a: &CsMat<f64>, b: &CsMat<f64>| a.structure_view() == b.structure_view();
+        self.bounds == other.bounds
+            && same(&self.constraints, &other.constraints)
+            && same(&self.quadratic, &other.quadratic)
+    }
+
+    /// The factors by which the user's rows were multiplied.
+    pub fn row_scales(&self) -> Vec<f64> {
+        self.user_row_weights(&vec![1.0; self.targets.len()])
+    }
+
+    /// The factors by which the user's variables were divided.
+    pub fn variable_scales(&self) -> Vec<f64> {
+        self.variable_units[..self.user_variable_count()].to_vec()
+    }
+
+    /// An iterate in the terms of the problem that this was made from.
+    pub fn user_point(&self, iterate: &Iterate) -> Point {
+        let (n, m) = (self.user_variable_count(), self.targets.len() - self.fixed_variables.len());
+        let mut x = self.user_direction(&iterate.x);
+        let mut z = vec![0.0; self.linear.len()];
+        for (bound, multiplier) in self.bounds.iter().zip(&iterate.z) {
+            let unit = self.objective_unit / self.variable_units[bound.variable];
+            z[bound.variable] += bound.sign * multiplier * unit;
+        }
+        let row_multiplier = |(y, unit): (&f64, &f64)| y * self.objective_unit / unit;
+        let mut y: Vec<f64> = iterate.y.iter().zip(&self.row_units).map(row_multiplier).collect();
+        // An inequality has two multipliers, equal in the limit. That of its bound has the right
+        // sign exactly, and is tiny where the bound is far.
+        self.inequality_rows.iter().zip(&z[n..]).for_each(|(&row, &z)| y[row] = z);
+        for (row, &variable) in (m..).zip(&self.fixed_variables) {
+            (x[variable], z[variable]) = (self.targets[row] * self.row_units[row], y[row]);
+        }
+        y.truncate(m);
+        z.truncate(n);
+        Point { x, y, z }
+    }
+
+    /// The user's part of a vector of variables, in the user's units.
+    pub fn user_direction(&self, x: &[f64]) -> Vec<f64> {
+        let x = &x[..self.user_variable_count()];
+        x.iter().zip(&self.variable_units).map(|(x, unit)| x * unit).collect()
+    }
+
+    /// The user's part of a vector of row multipliers, as weights on the user's rows.
+    pub fn user_row_weights(&self, y: &[f64]) -> Vec<f64> {
+        let y = &y[..self.targets.len() - self.fixed_variables.len()];
+        y.iter().zip(&self.row_units).map(|(y, unit)| y / unit).collect()
+    }
+}
+
+/// A sparse matrix that grows by columns.
+struct Columns {
+    starts: Vec<usize>,
+    rows: Vec<usize>,
+    values: Vec<f64>,
+}
+
+impl Columns {
+    fn with_capacity(columns: usize, entries: usize) -> Self {
+        let mut starts = Vec::with_capacity(columns + 1);
+        starts.push(0);
+        Self { starts, rows: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
+    }
+
+    fn push(&mut self, column: impl IntoIterator<Item = (usize, f64)>) {
+        column.into_iter().for_each(|(row, value)| {
+            self.rows.push(row);
+            self.values.push(value);
+        });
+        self.starts.push(self.rows.len());
+    }
+
+    fn finish(self, rows: usize) -> CsMat<f64> {
+        CsMat::new_csc((rows, self.starts.len() - 1), self.starts, self.rows, self.values)
+    }
+}

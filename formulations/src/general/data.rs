@@ -1,0 +1,192 @@
+//! The scaled standard form and its residuals.
+
+use karush_core::check::{Accuracy, Tolerances, Violation};
+use karush_core::interior::{Iterate, Measures, PrimalDual, ProblemData, Residual, Variables};
+use karush_core::newton::Bound;
+use karush_core::operator::{Operator, Symmetric, columns};
+use karush_core::vector::{dot, largest};
+use sprs::CsMat;
+
+/// A quadratic program in the form that the formulations expect:
+///
+/// ```text
+/// minimize ½ xᵀQx + cᵀx   subject to   Ax = b,   Ex − s = h,   s ≥ 0
+/// ```
+///
+/// Each inequality row of the user's has become an equation with a bounded variable, which comes
+/// after the user's variables. Each fixed variable has an equation after the user's rows.
+#[derive(Clone, Debug)]
+pub struct GeneralProblem {
+    /// The upper triangle of Q.
+    pub(super) quadratic: CsMat<f64>,
+    pub(super) linear: Vec<f64>,
+    pub(super) constraints: CsMat<f64>,
+    pub(super) targets: Vec<f64>,
+    /// E, and h.
+    pub(super) bounds: Vec<Bound>,
+    pub(super) limits: Vec<f64>,
+    /// What one unit of each variable, and of each row, is in the user's units.
+    pub(super) variable_units: Vec<f64>,
+    pub(super) row_units: Vec<f64>,
+    /// The same for the objective. It is negative if the user maximizes.
+    pub(super) objective_unit: f64,
+    pub(super) constant: f64,
+    /// The row of each added variable, and the variable of each added row.
+    pub(super) inequality_rows: Vec<usize>,
+    pub(super) fixed_variables: Vec<usize>,
+}
+
+impl ProblemData for GeneralProblem {
+    type Variables = Iterate;
+    type Residuals = GeneralResiduals;
+
+    fn guess(&self) -> Iterate {
+        let mut point = Iterate::zeros(self.linear.len(), self.targets.len(), self.bounds.len());
+        for (bound, &limit) in self.bounds.iter().zip(&self.limits).filter(|(_, h)| **h > 0.0) {
+            point.x[bound.variable] = bound.sign * limit;
+        }
+        self.reset_slacks(&mut point);
+        point
+    }
+
+    fn residuals(&self) -> GeneralResiduals {
+        let residual = Residual::zeros(self.linear.len(), self.targets.len(), self.bounds.len());
+        GeneralResiduals { residual, row_terms: vec![0.0; self.targets.len()] }
+    }
+
+    fn norm(&self) -> f64 {
+        let data = [
+            self.quadratic.data(),
+            self.constraints.data(),
+            &self.linear,
+            &self.targets,
+            &self.limits,
+        ];
+        largest(&data.map(largest))
+    }
+
+    fn evaluate(
+        &self,
+        point: &Iterate,
+        tolerances: Tolerances,
+        residuals: &mut GeneralResiduals,
+    ) -> Measures {
+        let GeneralResiduals { residual, row_terms } = residuals;
+        let Residual { dual, primal, slack, .. } = residual;
+        let Iterate { x, y, s, z } = point;
+
+        dual.fill(0.0);
+        Symmetric(&self.quadratic).multiply_add(1.0, x, dual);
+        let (xqx, cx) = (dot(x, dual), dot(x, &self.linear));
+
+        // One pass over A gives Ax − b, |A||x| and Aᵀy.
+        primal.iter_mut().zip(&self.targets).for_each(|(residual, b)| *residual = -b);
+        row_terms.fill(0.0);
+        let (user_variables, mut dual_terms) = (self.user_variable_count(), 0.0);
+        for (j, (rows, values)) in columns(&self.constraints).enumerate() {
+            let mut aty = 0.0;
+            for (&row, value) in rows.iter().zip(values) {
+                aty += value * y[row];
+                primal[row] += value * x[j];
+                row_terms[row] += (value * x[j]).abs();
+            }
+            let terms = greater(greater(dual[j].abs(), self.linear[j].abs()), aty.abs());
+            if j < user_variables {
+                dual_terms = greater(terms / self.variable_units[j], dual_terms);
+            }
+            dual[j] += self.linear[j] - aty;
+        }
+        for (k, bound) in self.bounds.iter().enumerate() {
+            dual[bound.variable] -= bound.sign * z[k];
+            let residual = bound.sign * x[bound.variable] - self.limits[k] - s[k];
+            // Less than this is the rounding of s, which is large beside x if the bound is far.
+            slack[k] = if residual.abs() <= 4.0 * f64::EPSILON * s[k] { 0.0 } else { residual };
+        }
+
+        let unit = self.objective_unit.abs();
+        let objective = self.objective_unit * (0.5 * xqx + cx) + self.constant;
+        let gap = xqx + cx - dot(&self.targets, y) - dot(&self.limits, z);
+        // The terms of the gap can cancel by chance, and those of sᵀz cannot.
+        let gap_bound = greater(dot(s, z), gap.abs());
+        let row_errors = (0..y.len()).map(|i| (primal[i], row_terms[i], self.row_units[i]));
+        let bound_errors = self.bounds.iter().zip(&*slack).map(|(bound, &error)| {
+            (error, x[bound.variable].abs(), self.variable_units[bound.variable])
+        });
+        let dual_errors = dual.iter().zip(&self.variable_units).take(user_variables);
+        let dual_error =
+            dual_errors.fold(0.0, |most, (error, unit)| greater(error.abs() / unit, most));
+        let accuracy = Accuracy::new(
+            objective,
+            worst(row_errors, tolerances).max(worst(bound_errors, tolerances)),
+            tolerances.judge(unit * dual_error, unit * dual_terms),
+            tolerances.judge_gap(unit * gap_bound, objective, unit * xqx.abs().max(cx.abs())),
+        );
+        let primal = largest(primal).max(largest(slack));
+        Measures::new(accuracy, PrimalDual { primal, dual: largest(dual) }, gap)
+    }
+
+    fn allows_separate_lengths(
+        &self,
+        point: &Iterate,
+        step: &Iterate,
+        lengths: PrimalDual,
+    ) -> bool {
+        if self.quadratic.nnz() == 0 {
+            return true;
+        }
+        let mut curvature = 0.0;
+        for (j, (rows, values)) in columns(&self.quadratic).enumerate() {
+            for (&i, value) in rows.iter().zip(values) {
+                curvature += if i == j { 1.0 } else { 2.0 } * step.x[i] * value * step.x[j];
+            }
+        }
+        let gap = point.complementarity() * point.s.len() as f64;
+        (lengths.primal - lengths.dual).abs() * curvature <= karush_core::knob("SEP", 1.0) * gap
+    }
+}
+
+/// The residuals of a [`GeneralProblem`].
+#[derive(Clone, Debug)]
+pub struct GeneralResiduals {
+    pub(super) residual: Residual,
+    /// |A||x|, by which the rows' errors are judged.
+    row_terms: Vec<f64>,
+}
+
+impl karush_core::interior::Residuals for GeneralResiduals {
+    fn complementarity_mut(&mut self) -> &mut [f64] {
+        self.residual.complementarity_mut()
+    }
+
+    fn scale(&mut self, factors: PrimalDual) {
+        self.residual.scale(factors);
+    }
+}
+
+impl GeneralProblem {
+    pub(super) fn user_variable_count(&self) -> usize {
+        self.linear.len() - self.inequality_rows.len()
+    }
+
+    /// Sets s = Ex − h.
+    pub(super) fn reset_slacks(&self, point: &mut Iterate) {
+        for ((slack, bound), limit) in point.s.iter_mut().zip(&self.bounds).zip(&self.limits) {
+            *slack = bound.sign * point.x[bound.variable] - limit;
+        }
+    }
+}
+
+/// The worst of some `(error, scale, unit)`, judged in the user's units.
+fn worst(errors: impl Iterator<Item = (f64, f64, f64)>, tolerances: Tolerances) -> Violation {
+    errors.fold(Violation::default(), |worst, (error, scale, unit)| {
+        let size = error.abs() * unit;
+        let excess = size / tolerances.allowed(scale * unit);
+        Violation { size: greater(size, worst.size), excess: greater(excess, worst.excess) }
+    })
+}
+
+/// A maximum in one instruction. NaN is left for the gap to show, which sums over everything.
+#[inline]
+fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}

@@ -1,0 +1,84 @@
+//! Sparse LDLᵀ without pivoting, for quasi-definite and positive definite matrices.
+//!
+//! The factor of a Newton system is usually thin near the leaves of its elimination tree and dense
+//! near the root, and neither a simplicial nor a supernodal code suits both ends. So L is kept in
+//! two parts: *thin* columns, which come first and are handled entry by entry, and then dense
+//! *panels*, which go to faer's matrix products.
+
+mod factor;
+mod kernels;
+mod panel;
+mod pivots;
+mod solve;
+mod structure;
+mod supernodes;
+
+use std::sync::Arc;
+
+use karush_core::backend::{
+    Analysis, Backend, Capabilities, Factorization, LinearError, MatrixClass, SystemMatrix,
+};
+
+use crate::ordering;
+use crate::threads::Threads;
+use factor::Factors;
+use structure::Structure;
+
+/// The backend `faer-ldl`: sparse LDLᵀ in a fixed order, on faer's ordering and dense kernels.
+///
+/// A pivot that has cancelled to rounding error, or has the wrong sign, is replaced and counted.
+/// So the factorization always ends, and its signs say nothing of the true inertia.
+#[derive(Clone, Debug, Default)]
+pub struct FaerLdl {
+    structure: Arc<Structure>,
+    factors: Factors,
+    threads: Threads,
+}
+
+impl Backend for FaerLdl {
+    fn name(&self) -> &str {
+        "faer-ldl"
+    }
+
+    fn summary(&self) -> &str {
+        "sparse LDLᵀ in a fixed order, supernodal where that pays"
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        Capabilities::direct(MatrixClass::QuasiDefinite)
+    }
+
+    fn analyse(&mut self, matrix: &SystemMatrix, threads: usize) -> Result<Analysis, LinearError> {
+        *self = Self::default();
+        let elimination = ordering::fill_reducing(matrix.entries()?)?;
+        let layout = supernodes::lay_out(&elimination);
+        let structure = Structure::new(&elimination, &layout, matrix.signs)?;
+        drop(elimination);
+        self.factors = Factors::new(&structure)?;
+        self.threads = Threads::new(threads, layout.cost.factor)?;
+        let analysis =
+            Analysis::new(structure.entry_count(), layout.cost.factor, layout.cost.solve);
+        self.structure = Arc::new(structure);
+        Ok(analysis)
+    }
+
+    fn factor(&mut self, matrix: &SystemMatrix) -> Result<Factorization, LinearError> {
+        let values = matrix.entries()?.data();
+        if (matrix.order(), values.len()) != self.structure.analysed_size() {
+            return Err(LinearError::Other("the pattern is not the one analysed".into()));
+        }
+        let (factors, structure) = (&mut self.factors, &*self.structure);
+        let replaced = self.threads.run(|par| factors.compute(structure, values, par))?;
+        Ok(Factorization::new(None, replaced))
+    }
+
+    fn solve(
+        &mut self,
+        _: &SystemMatrix,
+        vector: &mut [f64],
+        _: f64,
+    ) -> Result<usize, LinearError> {
+        self.factors.solve(&self.structure, vector);
+        Ok(0)
+    }
+}

@@ -1,0 +1,102 @@
+//! What eliminating a symmetric matrix in a given order would cost.
+
+use std::ops::Range;
+
+use karush_core::operator::columns;
+use sprs::CsMat;
+
+/// The parent of a root.
+pub const NONE: u32 = u32::MAX;
+
+/// Many short lists in one allocation.
+#[derive(Clone, Debug, Default)]
+pub struct Lists<T> {
+    pub starts: Vec<u32>,
+    pub items: Vec<T>,
+}
+
+impl<T: Copy + Default> Lists<T> {
+    /// Sorts `(list, item)` pairs into `count` lists, keeping their order within each.
+    pub fn group<I: Iterator<Item = (usize, T)>>(count: usize, pairs: impl Fn() -> I) -> Self {
+        // Filling a list advances its cursor to the next list's start, hence the offset of two.
+        let mut starts = vec![0_u32; count + 2];
+        pairs().for_each(|(list, _)| starts[list + 2] += 1);
+        (1..=count).for_each(|list| starts[list + 1] += starts[list]);
+        let mut items = vec![T::default(); starts[count + 1] as usize];
+        pairs().for_each(|(list, item)| {
+            items[starts[list + 1] as usize] = item;
+            starts[list + 1] += 1;
+        });
+        starts.pop();
+        Self { starts, items }
+    }
+
+    #[inline(always)]
+    pub fn span(&self, list: usize) -> Range<usize> {
+        self.starts[list] as usize..self.starts[list + 1] as usize
+    }
+
+    #[inline(always)]
+    pub fn get(&self, list: usize) -> &[T] {
+        &self.items[self.span(list)]
+    }
+}
+
+/// An entry of the reordered matrix.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Entry {
+    /// Its row or column, in the new order.
+    pub index: u32,
+    /// Its place among the original matrix's values.
+    pub source: u32,
+}
+
+/// An order of elimination, with its tree and the column counts of L.
+pub struct Elimination {
+    /// The original index of each pivot.
+    pub order: Vec<u32>,
+    /// The reordered matrix: for each row, its entries up to and including the diagonal.
+    pub rows: Lists<Entry>,
+    /// The elimination tree: each column's first row below the diagonal of L.
+    pub parent: Vec<u32>,
+    /// The entries below the diagonal in each column of L.
+    pub counts: Vec<u32>,
+}
+
+impl Elimination {
+    pub fn new(upper: &CsMat<f64>, order: Vec<u32>) -> Self {
+        let n = order.len();
+        let mut position = vec![0; n];
+        (0..n).for_each(|pivot| position[order[pivot] as usize] = pivot as u32);
+        let position = &position;
+        let rows = Lists::group(n, || {
+            let places = columns(upper).zip(position).flat_map(|((rows, _), &column)| {
+                rows.iter().map(move |&row| (position[row], column))
+            });
+            places.enumerate().map(|(source, (i, j))| {
+                (i.max(j) as usize, Entry { index: i.min(j), source: source as u32 })
+            })
+        });
+
+        // Row i of L is the union of the tree's paths from the entries of the matrix's row up to i.
+        let (mut parent, mut counts, mut seen) = (vec![NONE; n], vec![0; n], vec![NONE; n]);
+        for row in 0..n as u32 {
+            seen[row as usize] = row;
+            for entry in rows.get(row as usize) {
+                let mut column = entry.index as usize;
+                while seen[column] != row {
+                    seen[column] = row;
+                    counts[column] += 1;
+                    parent[column] = parent[column].min(row);
+                    column = parent[column] as usize;
+                }
+            }
+        }
+        Self { order, rows, parent, counts }
+    }
+
+    /// The multiply-adds of one factorization.
+    pub fn multiply_adds(&self) -> f64 {
+        self.counts.iter().map(|&count| f64::from(count) * f64::from(count + 1) / 2.0).sum()
+    }
+}

@@ -1,0 +1,69 @@
+//! Runs the chosen method, formulation and backend on a standard form, and keeps the accounts.
+
+use std::time::Instant;
+
+use karush_algorithms::convex::{Budget, Ending, Referee, Run, gondzio, mehrotra};
+use karush_core::interior::{Iterate, StartPoint};
+use karush_core::newton::NewtonSolver;
+use karush_core::problem::QuadraticProgram;
+use karush_core::progress::{Phase, StopTest};
+use karush_core::settings::Algorithm;
+use karush_formulations::general::{GeneralProblem, GeneralSystem};
+
+use crate::defaults::CONVEX_ALGORITHM;
+use crate::{Error, Statistics};
+
+pub struct Engine<'a> {
+    pub budget: Budget<'a>,
+    pub algorithm: Algorithm,
+    /// The formulation and backend, before any analysis.
+    pub pair: NewtonSolver,
+    pub statistics: Statistics,
+    pub warnings: Vec<String>,
+}
+
+/// What one run is made of.
+pub struct Job<'a> {
+    pub data: &'a GeneralProblem,
+    pub phase: Phase,
+    pub start: &'a mut dyn StartPoint<GeneralProblem>,
+    pub stop_test: &'a mut dyn StopTest,
+    pub referee: &'a mut dyn Referee<Iterate>,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(budget: Budget<'a>, pair: NewtonSolver) -> Self {
+        let algorithm = budget.settings().algorithm.unwrap_or(CONVEX_ALGORITHM);
+        Self { budget, algorithm, pair, statistics: Statistics::default(), warnings: Vec::new() }
+    }
+
+    pub fn standard_form(&mut self, problem: &QuadraticProgram) -> GeneralProblem {
+        let started = Instant::now();
+        let data = GeneralProblem::new(problem, self.budget.settings().scaling);
+        self.statistics.scaling_time += started.elapsed();
+        data
+    }
+
+    pub fn analysed_solver(&self, data: &GeneralProblem) -> Result<NewtonSolver, Error> {
+        let mut solver = self.pair.clone();
+        data.analyse(&mut solver, self.budget.settings().threads)?;
+        Ok(solver)
+    }
+
+    /// Returns why the run ended, and its best iterate.
+    pub fn run(&mut self, solver: &mut NewtonSolver, job: Job) -> (Ending, Iterate) {
+        let Job { data, phase, start, stop_test, referee } = job;
+        let mut system = GeneralSystem::new(data, solver);
+        let method = if self.algorithm == Algorithm::Mehrotra { mehrotra } else { gondzio };
+        let mut run = Run::new(data, phase, &mut self.budget, stop_test, referee);
+        let outcome = start
+            .start(data, &mut system)
+            .and_then(|mut point| method(data, &mut system, &mut point, &mut run));
+        let result = run.finish();
+        if let Err(error) = outcome {
+            self.warnings.push(format!("the Newton system could not be solved: {error}"));
+        }
+        self.statistics.linear += solver.take_work();
+        result
+    }
+}

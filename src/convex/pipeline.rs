@@ -1,0 +1,228 @@
+//! One solve, from the user's problem to its status.
+
+use karush_algorithms::convex::{Budget, Ending};
+use karush_algorithms::presolve::{Presolved, Reductions, presolve};
+use karush_core::check::{Conflict, crossed_limits, farkas_certificate, improving_ray};
+use karush_core::interior::{ProblemData, StartPoint};
+use karush_core::newton::NewtonSolver;
+use karush_core::point::Point;
+use karush_core::problem::QuadraticProgram;
+use karush_core::progress::{Phase, StopTest};
+use karush_core::status::Status;
+use karush_formulations::general::{GeneralProblem, WarmStart};
+
+use super::engine::{Engine, Job};
+use super::memory::Memory;
+use super::screening::{range_warnings, require_continuous};
+use super::stage::{Finding, MainReferee, Stage};
+use crate::{Error, Solution, Start};
+
+pub struct Pipeline<'a> {
+    problem: &'a QuadraticProgram,
+    engine: Engine<'a>,
+    stop_test: &'a mut dyn StopTest,
+    cold_start: &'a mut dyn StartPoint<GeneralProblem>,
+    start: Start,
+}
+
+impl<'a> Pipeline<'a> {
+    pub fn new(
+        problem: &'a QuadraticProgram,
+        budget: Budget<'a>,
+        pair: NewtonSolver,
+        stop_test: &'a mut dyn StopTest,
+        cold_start: &'a mut dyn StartPoint<GeneralProblem>,
+    ) -> Self {
+        let engine = Engine::new(budget, pair);
+        Self { problem, engine, stop_test, cold_start, start: Start::Cold }
+    }
+
+    pub fn solve(
+        mut self,
+        reductions: Reductions,
+        warm_start: Option<WarmStart>,
+        memory: &mut Memory,
+    ) -> Result<Solution, Error> {
+        let (problem, settings) = (self.problem, self.engine.budget.settings());
+        require_continuous(problem)?;
+        let crossed = crossed_limits(problem);
+        if !crossed.is_empty() {
+            return Ok(Solution {
+                conflicts: crossed,
+                ..self.finish(Finding::Infeasible(Point::default()))
+            });
+        }
+        memory.require_convex(problem, settings.threads)?;
+        self.engine.warnings = range_warnings(problem);
+
+        let presolved =
+            if settings.presolve { presolve(problem, reductions) } else { Presolved::Unchanged };
+        self.engine.statistics.presolve_time = self.engine.budget.elapsed();
+        let mut stage = Stage {
+            original: problem,
+            reduced: problem,
+            postsolve: None,
+            tolerances: settings.tolerances(),
+        };
+        // What presolve claims and the checker rejects is left for the method to decide.
+        let claim = match &presolved {
+            Presolved::Reduced { problem, postsolve } => {
+                (stage.reduced, stage.postsolve) = (problem, Some(postsolve));
+                None
+            }
+            Presolved::Infeasible { y } => farkas_certificate(problem, y).map(Finding::Infeasible),
+            Presolved::Improving { ray } => improving_ray(problem, ray).map(Finding::Ray),
+            Presolved::Unchanged => None,
+        };
+        self.engine.statistics.presolved_rows = stage.reduced.row_count();
+        self.engine.statistics.presolved_variables = stage.reduced.variable_count();
+        if let Some(certificate @ Finding::Infeasible(_)) = claim {
+            return Ok(self.finish(certificate));
+        }
+
+        let data = self.engine.standard_form(stage.reduced);
+        let finding = match claim {
+            Some(ray) => self.confirm_unbounded(stage, &data, ray)?,
+            None if self.engine.budget.interruption().is_some() => guess(stage, &data),
+            None => {
+                let mut solver = match memory.recall(&self.engine.pair, &data, settings.threads) {
+                    Some(solver) => solver,
+                    None => self.engine.analysed_solver(&data)?,
+                };
+                let finding = self.optimize(stage, &data, &mut solver, warm_start);
+                memory.keep(solver, data, settings.threads);
+                finding?
+            }
+        };
+        Ok(self.finish(finding))
+    }
+
+    fn optimize(
+        &mut self,
+        stage: Stage,
+        data: &GeneralProblem,
+        solver: &mut NewtonSolver,
+        warm_start: Option<WarmStart>,
+    ) -> Result<Finding, Error> {
+        let mut attempt = None;
+        if let Some(WarmStart { x, y }) = warm_start {
+            let restricted = stage.postsolve.map(|postsolve| postsolve.restrict(x, y));
+            let (x, y) = restricted.as_ref().map_or((x, y), |(x, y)| (x, y));
+            attempt = Some(self.attempt(stage, data, solver, Some(&mut WarmStart { x, y })));
+            attempt.take_if(|(ending, _)| *ending == Ending::Stalled);
+            self.start = if attempt.is_some() { Start::Warm } else { Start::WarmAbandoned };
+        }
+        match attempt.unwrap_or_else(|| self.attempt(stage, data, solver, None)) {
+            (_, ray @ Finding::Ray(_)) => self.confirm_unbounded(stage, data, ray),
+            (Ending::Stalled, best) => Ok(self.diagnose(stage, data, &best)?.unwrap_or(best)),
+            (_, finding) => Ok(finding),
+        }
+    }
+
+    /// One run on the reduced problem, and what it proved or else its best point.
+    fn attempt(
+        &mut self,
+        stage: Stage,
+        data: &GeneralProblem,
+        solver: &mut NewtonSolver,
+        start: Option<&mut WarmStart>,
+    ) -> (Ending, Finding) {
+        let mut referee = MainReferee { stage, data, finding: None };
+        let start: &mut dyn StartPoint<GeneralProblem> = match start {
+            Some(start) => start,
+            None => self.cold_start,
+        };
+        let job = Job {
+            data,
+            phase: Phase::Optimize,
+            start,
+            stop_test: self.stop_test,
+            referee: &mut referee,
+        };
+        let (ending, best) = self.engine.run(solver, job);
+        if let Some(finding) = referee.finding {
+            return (ending, finding);
+        }
+        let (point, accuracy) = stage.judge(data.user_point(&best));
+        (
+            if accuracy.is_optimal() { Ending::Accepted } else { ending },
+            Finding::Point(point, accuracy),
+        )
+    }
+
+    /// Seeks a certificate for each kind of feasibility that the best point lacks.
+    fn diagnose(
+        &mut self,
+        stage: Stage,
+        data: &GeneralProblem,
+        best: &Finding,
+    ) -> Result<Option<Finding>, Error> {
+        let Finding::Point(_, accuracy) = best else { return Ok(None) };
+        if accuracy.primal.max(accuracy.dual).is_tolerable() {
+            return Ok(None);
+        }
+        match self.engine.settle_feasibility(stage, data)? {
+            Some(Finding::Point(..)) => self.engine.find_ray(stage, data),
+            certificate => Ok(certificate),
+        }
+    }
+
+    /// A ray proves unboundedness only if some point is feasible.
+    fn confirm_unbounded(
+        &mut self,
+        stage: Stage,
+        data: &GeneralProblem,
+        ray: Finding,
+    ) -> Result<Finding, Error> {
+        Ok(match self.engine.settle_feasibility(stage, data)? {
+            Some(Finding::Point(..)) => ray,
+            Some(certificate) => certificate,
+            None => {
+                let warning = "the objective improves for ever along a ray, so the problem is unbounded or infeasible";
+                self.engine.warnings.push(warning.into());
+                guess(stage, data)
+            }
+        })
+    }
+
+    fn finish(self, finding: Finding) -> Solution {
+        let Engine { budget, algorithm, pair, mut statistics, warnings } = self.engine;
+        let worst = self.problem.sense().sign() * f64::INFINITY;
+        let mut conflicts = Vec::new();
+        let (status, objective, point, accuracy) = match finding {
+            Finding::Point(point, accuracy) => {
+                let shortfall = budget.exhaustion().unwrap_or(Status::NumericalFailure);
+                let status = if accuracy.is_optimal() { Status::Optimal } else { shortfall };
+                (status, accuracy.objective, point, Some(accuracy))
+            }
+            Finding::Infeasible(certificate) => {
+                conflicts = Conflict::list(self.problem, &certificate);
+                (Status::Infeasible, worst, certificate, None)
+            }
+            Finding::Ray(x) => (Status::Unbounded, -worst, Point { x, ..Point::default() }, None),
+        };
+        statistics.total_time = budget.elapsed();
+        Solution {
+            status,
+            objective,
+            x: point.x,
+            y: point.y,
+            z: point.z,
+            accuracy,
+            conflicts,
+            warnings,
+            iterations: budget.iterations(),
+            algorithm,
+            formulation: pair.formulation().name().into(),
+            backend: pair.backend().name().into(),
+            start: self.start,
+            statistics,
+        }
+    }
+}
+
+/// A point that takes no work, for when there is no better one.
+fn guess(stage: Stage, data: &GeneralProblem) -> Finding {
+    let (point, accuracy) = stage.judge(data.user_point(&data.guess()));
+    Finding::Point(point, accuracy)
+}

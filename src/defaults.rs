@@ -1,0 +1,22 @@
+//! The parts that Karush comes with.
+
+use karush_core::registry::{Registry, RegistryError};
+use karush_core::settings::Algorithm;
+use karush_formulations::{K2, K25};
+use karush_linalg_backends::FaerLdl;
+
+/// The method for convex problems when the settings name none.
+pub const CONVEX_ALGORITHM: Algorithm = Algorithm::Gondzio;
+
+/// A registry with every built-in formulation and backend, to which you can add your own.
+pub fn builtin_registry() -> Registry {
+    fill().expect("the built-in names are distinct")
+}
+
+fn fill() -> Result<Registry, RegistryError> {
+    let mut registry = Registry::default();
+    registry.add_formulation(K2::default())?;
+    registry.add_formulation(K25::default())?;
+    registry.add_backend(FaerLdl::default())?;
+    Ok(registry)
+}

@@ -1,0 +1,63 @@
+//! Why a solve could not begin.
+
+use karush_core::backend::LinearError;
+use karush_core::problem::{ProblemError, Sense, VariableKind};
+use karush_core::registry::RegistryError;
+use karush_core::settings::InvalidSetting;
+
+/// Bad input or misuse. What the mathematics decides, such as infeasibility, is a
+/// [`Status`](crate::Status) instead.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The problem's data, or a warm start, is malformed.
+    #[error(transparent)]
+    Problem(#[from] ProblemError),
+
+    /// A setting makes no sense.
+    #[error(transparent)]
+    Setting(#[from] InvalidSetting),
+
+    /// A formulation or backend is unknown, or the two do not suit each other.
+    #[error(transparent)]
+    Registry(#[from] RegistryError),
+
+    /// The formulation or backend cannot take this problem.
+    #[error("cannot set up the Newton system: {0}")]
+    Linear(#[from] LinearError),
+
+    /// Some variables are not continuous.
+    #[error(
+        "the variable {variable} is {}{}. Karush solves continuous problems only, \
+         and does not relax this one",
+        if *kind == VariableKind::Integer { "integer" } else { "semi-continuous" },
+        if *count > 1 { format!(", and {count} variables in all are not continuous") } else { String::new() }
+    )]
+    Discrete {
+        /// The name of the first such variable.
+        variable: String,
+        /// Its kind.
+        kind: VariableKind,
+        /// How many there are.
+        count: usize,
+    },
+
+    /// The objective curves the wrong way.
+    #[error(
+        "the objective is not {}: it curves {} along {}. Karush solves convex problems only, \
+         since in this one a local optimum need not be the best",
+        if *sense == Sense::Minimize { "convex" } else { "concave, as maximizing requires" },
+        if *sense == Sense::Minimize { "downwards" } else { "upwards" },
+        match &variables[..] {
+            [] => "a combination of several variables".into(),
+            [variable] => format!("the variable {variable}"),
+            several => format!("a combination of {}", several.join(" and ")),
+        }
+    )]
+    Nonconvex {
+        /// Whether the problem minimizes or maximizes.
+        sense: Sense,
+        /// The names of the one or two variables that show it, if so few do.
+        variables: Vec<String>,
+    },
+}

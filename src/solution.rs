@@ -1,0 +1,81 @@
+//! What a solve returns.
+
+use std::time::Duration;
+
+use karush_core::check::{Accuracy, Conflict};
+use karush_core::newton::LinearWork;
+use karush_core::settings::Algorithm;
+use karush_core::status::Status;
+
+/// The answer to a problem, and how it was reached.
+///
+/// | Status | `x` | `y`, `z` |
+/// |---|---|---|
+/// | optimal | the solution | its multipliers, as in [`Point`](crate::Point) |
+/// | infeasible | empty | the certificate, or empty if limits cross |
+/// | unbounded | the ray | empty |
+/// | any other | the best point found | its multipliers |
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// How the solve ended.
+    pub status: Status,
+    /// The objective at `x`, in the user's sense and with its constant. It is infinite for an
+    /// infeasible or unbounded problem.
+    pub objective: f64,
+    /// The variables.
+    pub x: Vec<f64>,
+    /// One multiplier per row.
+    pub y: Vec<f64>,
+    /// One multiplier per variable.
+    pub z: Vec<f64>,
+    /// The checker's measure of the point, unless the problem is infeasible or unbounded.
+    pub accuracy: Option<Accuracy>,
+    /// The limits that together make the problem infeasible.
+    pub conflicts: Vec<Conflict>,
+    /// What the user should know: extreme data, or the cause of a numerical failure.
+    pub warnings: Vec<String>,
+    /// The steps taken, in all phases.
+    pub iterations: usize,
+    /// The method that ran.
+    pub algorithm: Algorithm,
+    /// The name of the formulation that ran.
+    pub formulation: String,
+    /// The name of the backend that ran.
+    pub backend: String,
+    /// Where the run that gave the answer started.
+    pub start: Start,
+    /// Sizes, counts and times.
+    pub statistics: Statistics,
+}
+
+/// Where a run started.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Start {
+    /// At a point of the solver's choosing.
+    #[default]
+    Cold,
+    /// Near the point that the user gave.
+    Warm,
+    /// At a point of the solver's choosing, after the run from the user's point stalled.
+    WarmAbandoned,
+}
+
+/// Where the work of a solve went.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The rows that presolve left.
+    pub presolved_rows: usize,
+    /// The variables that presolve left.
+    pub presolved_variables: usize,
+    /// The whole solve.
+    pub total_time: Duration,
+    /// The test for convexity, and presolve.
+    pub presolve_time: Duration,
+    /// Equilibration, and making the standard form.
+    pub scaling_time: Duration,
+    /// The formulation and the backend.
+    pub linear: LinearWork,
+}

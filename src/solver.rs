@@ -1,0 +1,144 @@
+//! The entry points of the library.
+
+use karush_algorithms::convex::{Budget, DefaultStopTest, LeastSquaresStart};
+use karush_algorithms::presolve::Reductions;
+use karush_core::interior::StartPoint;
+use karush_core::newton::Curvature;
+use karush_core::problem::QuadraticProgram;
+use karush_core::progress::{CancelFlag, Monitor, StopTest};
+use karush_core::registry::Registry;
+use karush_core::settings::Settings;
+use karush_formulations::general::{GeneralProblem, WarmStart};
+
+use crate::convex::{Memory, Pipeline};
+use crate::{Error, Solution, builtin_registry};
+
+/// Solves one problem.
+pub fn solve(problem: &QuadraticProgram, settings: &Settings) -> Result<Solution, Error> {
+    Solver::new(settings.clone()).solve_once(problem)
+}
+
+/// Solves problem after problem, and keeps the symbolic analysis while their pattern is the same.
+///
+/// The pattern is the sparsity of Q and A, and which limits are infinite or equal.
+///
+/// ```
+/// use karush::{QuadraticProgram, Settings, Solver, Stored};
+///
+/// let mut problem = QuadraticProgram::builder(2)
+///     .quadratic(Stored::Upper, [(0, 0, 1.0), (1, 1, 1.0)])
+///     .constraints([(0, 0, 1.0), (0, 1, 1.0)], [1.0], [f64::INFINITY])
+///     .build()?;
+/// let mut solver = Solver::new(Settings::default());
+/// let first = solver.solve(&problem)?;
+///
+/// problem.set_row_bounds(&[1.2], &[f64::INFINITY])?;
+/// let second = solver.solve_from(&problem, &first.x, &first.y)?;
+/// assert!((second.x[0] - 0.6).abs() < 1e-7);
+/// assert_eq!(second.statistics.linear.analyses, 0);
+/// # Ok::<(), karush::Error>(())
+/// ```
+pub struct Solver {
+    settings: Settings,
+    registry: Registry,
+    monitor: Option<Box<dyn Monitor>>,
+    stop_test: Box<dyn StopTest>,
+    start_point: Box<dyn StartPoint<GeneralProblem> + Send>,
+    cancel: CancelFlag,
+    memory: Memory,
+}
+
+impl Solver {
+    /// A silent solver with the built-in parts.
+    pub fn new(settings: Settings) -> Self {
+        Self {
+            settings,
+            registry: builtin_registry(),
+            monitor: None,
+            stop_test: Box::new(DefaultStopTest::default()),
+            start_point: Box::new(LeastSquaresStart),
+            cancel: CancelFlag::default(),
+            memory: Memory::default(),
+        }
+    }
+
+    /// Takes formulations and backends from this registry.
+    #[must_use]
+    pub fn with_registry(self, registry: Registry) -> Self {
+        Self { registry, memory: Memory::default(), ..self }
+    }
+
+    /// Shows every iterate to a monitor.
+    #[must_use]
+    pub fn with_monitor(self, monitor: impl Monitor + 'static) -> Self {
+        Self { monitor: Some(Box::new(monitor)), ..self }
+    }
+
+    /// Replaces the stop test.
+    #[must_use]
+    pub fn with_stop_test(self, stop_test: impl StopTest + 'static) -> Self {
+        Self { stop_test: Box::new(stop_test), ..self }
+    }
+
+    /// Replaces the cold start.
+    #[must_use]
+    pub fn with_start_point(self, start: impl StartPoint<GeneralProblem> + Send + 'static) -> Self {
+        Self { start_point: Box::new(start), ..self }
+    }
+
+    /// The settings.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The settings, for changing. Every change takes effect in the next solve.
+    pub fn settings_mut(&mut self) -> &mut Settings {
+        &mut self.settings
+    }
+
+    /// A flag that stops this solver from another thread. It stays set until it is reset.
+    pub fn cancel_flag(&self) -> CancelFlag {
+        self.cancel.clone()
+    }
+
+    /// Solves a problem from a cold start.
+    ///
+    /// So that the analysis survives any change of values, presolve makes only the reductions that
+    /// follow from the pattern.
+    pub fn solve(&mut self, problem: &QuadraticProgram) -> Result<Solution, Error> {
+        self.run(problem, Reductions::Structural, None)
+    }
+
+    /// Like [`solve`](Self::solve), but starts near the variables `x` and row multipliers `y`. If
+    /// that run stalls it starts again cold, and [`Solution::start`] says so.
+    pub fn solve_from(
+        &mut self,
+        problem: &QuadraticProgram,
+        x: &[f64],
+        y: &[f64],
+    ) -> Result<Solution, Error> {
+        problem.check_start(x, y)?;
+        self.run(problem, Reductions::Structural, Some(WarmStart { x, y }))
+    }
+
+    /// Solves a single problem. With no analysis to keep, presolve makes every reduction it can.
+    pub fn solve_once(mut self, problem: &QuadraticProgram) -> Result<Solution, Error> {
+        self.run(problem, Reductions::All, None)
+    }
+
+    fn run(
+        &mut self,
+        problem: &QuadraticProgram,
+        reductions: Reductions,
+        warm_start: Option<WarmStart>,
+    ) -> Result<Solution, Error> {
+        let settings = &self.settings;
+        settings.validate()?;
+        let budget = Budget::new(settings, &self.cancel, self.monitor.as_deref_mut());
+        let (formulation, backend) = (settings.formulation.as_deref(), settings.backend.as_deref());
+        let pair = self.registry.pair(formulation, backend, Curvature::Convex)?;
+        let pipeline =
+            Pipeline::new(problem, budget, pair, &mut *self.stop_test, &mut *self.start_point);
+        pipeline.solve(reductions, warm_start, &mut self.memory)
+    }
+}
