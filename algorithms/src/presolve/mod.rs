@@ -7,11 +7,13 @@
 mod columns;
 mod matrix;
 mod output;
+mod parallel;
 mod postsolve;
 mod reducer;
 mod rows;
 mod substitution;
 mod sum;
+mod twins;
 
 pub use postsolve::Postsolve;
 

@@ -5,16 +5,19 @@ use karush_core::problem::{Intervals, MatrixInput, ProblemError, QuadraticProgra
 
 use super::postsolve::{Goal, Kept, Postsolve, Recovery};
 use super::reducer::{Proof, Reducer};
+use super::sum::Sum;
 use super::{Presolved, Reductions};
 
 impl Reducer<'_> {
     pub fn into_proof(self, proof: Proof) -> Presolved {
         match proof {
-            Proof::Infeasible { row, multiplier } => {
+            Proof::Infeasible(multipliers) => {
                 let mut point = Recovery::new(&self.stack, self.original, Goal::Certificate);
-                point.y[row] = multiplier;
-                for (column, value) in self.matrix.row(row) {
-                    point.z[column] = -value * multiplier;
+                for (row, multiplier) in multipliers {
+                    point.y[row] = multiplier;
+                    for (column, value) in self.matrix.row(row) {
+                        point.z[column] = Sum::new(point.z[column]).plus(-value * multiplier).get();
+                    }
                 }
                 Presolved::Infeasible { y: point.unwind().y }
             }
@@ -116,10 +119,6 @@ fn remaining(length: usize, is_removed: impl Fn(usize) -> bool) -> Vec<usize> {
 }
 
 fn kept(indices: &[usize], limits: Intervals) -> Vec<Kept> {
-    let describe = |(&index, (lower, upper)): (&usize, (f64, f64))| Kept {
-        index,
-        has_lower: lower.is_finite(),
-        has_upper: upper.is_finite(),
-    };
+    let describe = |(&index, (lower, upper))| Kept { index, lower, upper };
     indices.iter().zip(limits.iter()).map(describe).collect()
 }

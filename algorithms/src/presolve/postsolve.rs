@@ -4,12 +4,18 @@ use std::ops::Range;
 
 use karush_core::point::Point;
 use karush_core::problem::QuadraticProgram;
+use karush_core::vector::largest_of;
 
 use super::columns::{Fixed, RelievedRow};
 use super::matrix::Term;
+use super::parallel::{ParallelColumn, ParallelRow};
 use super::rows::{ForcingRow, SingletonRow};
 use super::substitution::{Doubleton, Slack};
 use super::sum::{ROUNDING, Sum, TOUCHING};
+
+/// A bound's relative violation may be this many times larger in a removed row. An interior method
+/// gains more than that in its last iteration.
+const HARMLESS_MAGNIFICATION: f64 = 4.0;
 
 /// Maps answers between a reduced problem and the original that it was made from.
 ///
@@ -31,6 +37,7 @@ impl Postsolve {
         scatter(&self.columns, &reduced.x, &mut point.x, |_, x| x);
         scatter(&self.rows, &reduced.y, &mut point.y, |row, y| row.supported(self.sign * y));
         scatter(&self.columns, &reduced.z, &mut point.z, |bound, z| bound.supported(self.sign * z));
+        self.respect_removed_rows(original, &mut point.x);
         let mut point = point.unwind();
         point.y.iter_mut().chain(&mut point.z).for_each(|multiplier| *multiplier *= self.sign);
         point
@@ -53,23 +60,49 @@ impl Postsolve {
 
     /// Turns a warm start for the original into one for the reduced problem.
     pub fn restrict(&self, x: &[f64], y: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let mut y = y.to_vec();
+        let (mut x, mut y) = (x.to_vec(), y.to_vec());
         for step in &self.stack.steps {
-            if let Step::Slack(slack) = step {
-                slack.restrict(&mut y, self.sign);
+            match step {
+                Step::Slack(step) => step.restrict(&mut y, self.sign),
+                Step::ParallelRow(step) => step.restrict(&mut y),
+                Step::ParallelColumn(step) => step.restrict(&mut x),
+                _ => {}
             }
         }
         let gather = |kept: &[Kept], all: &[f64]| kept.iter().map(|k| all[k.index]).collect();
-        (gather(&self.columns, x), gather(&self.rows, &y))
+        (gather(&self.columns, &x), gather(&self.rows, &y))
+    }
+
+    /// A variable may be a little outside its bounds. Left there, it violates the removed rows that
+    /// relied on them; moved, it disturbs the others. The side with the smaller entries gives way.
+    fn respect_removed_rows(&self, original: &QuadraticProgram, x: &mut [f64]) {
+        let mut is_kept = vec![false; original.row_count()];
+        self.rows.iter().for_each(|row| is_kept[row.index] = true);
+        for &Kept { index, lower, upper } in &self.columns {
+            if (lower..=upper).contains(&x[index]) {
+                continue;
+            }
+            let Some(column) = original.constraints().outer_view(index) else { continue };
+            let largest = |kept: bool| {
+                largest_of(column.iter().filter(|term| is_kept[term.0] == kept).map(|term| *term.1))
+            };
+            let (in_removed, in_kept) = (largest(false), largest(true));
+            let curvature = original.quadratic().get(index, index).map_or(0.0, |q| q.abs());
+            let size = x[index].abs();
+            let magnification = in_removed * (1.0 + size) / (1.0 + in_removed * size);
+            if magnification > HARMLESS_MAGNIFICATION && in_removed > in_kept.max(curvature) {
+                x[index] = x[index].max(lower).min(upper);
+            }
+        }
     }
 }
 
-/// A row or column of the reduced problem: its original index, and which limits it now has.
+/// A row or column of the reduced problem: its original index, and its limits there.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Kept {
     pub index: usize,
-    pub has_lower: bool,
-    pub has_upper: bool,
+    pub lower: f64,
+    pub upper: f64,
 }
 
 impl Kept {
@@ -83,7 +116,7 @@ impl Kept {
     }
 
     fn has_side(self, multiplier: f64) -> bool {
-        if multiplier > 0.0 { self.has_lower } else { self.has_upper }
+        if multiplier > 0.0 { self.lower.is_finite() } else { self.upper.is_finite() }
     }
 }
 
@@ -117,6 +150,8 @@ pub(super) enum Step {
     RelievedRow(RelievedRow),
     Slack(Slack),
     Doubleton(Doubleton),
+    ParallelRow(ParallelRow),
+    ParallelColumn(ParallelColumn),
 }
 
 /// What is being recovered. A certificate is a dual solution of the problem with no objective, and
@@ -152,6 +187,8 @@ impl<'a> Recovery<'a> {
                 Step::RelievedRow(step) => step.undo(&mut self),
                 Step::Slack(step) => step.undo(&mut self),
                 Step::Doubleton(step) => step.undo(&mut self),
+                Step::ParallelRow(step) => step.undo(&mut self),
+                Step::ParallelColumn(step) => step.undo(&mut self),
             }
         }
         // The iterate of a failed run can be large enough to overflow.
@@ -163,6 +200,11 @@ impl<'a> Recovery<'a> {
 
     pub fn limit(&self, limit: f64) -> f64 {
         if self.goal == Goal::Ray && limit.is_finite() { 0.0 } else { limit }
+    }
+
+    /// The nearest value to this one between two limits.
+    pub fn within(&self, [lower, upper]: [f64; 2], value: f64) -> f64 {
+        value.max(self.limit(lower)).min(self.limit(upper))
     }
 
     pub fn cost(&self, cost: f64) -> f64 {

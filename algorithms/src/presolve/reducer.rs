@@ -9,7 +9,7 @@ use karush_core::problem::QuadraticProgram;
 use sprs::CsMat;
 
 use super::Reductions;
-use super::matrix::Matrix;
+use super::matrix::{Matrix, Term};
 use super::postsolve::Stack;
 use super::sum::Sum;
 
@@ -92,8 +92,8 @@ impl WorkList {
 
 /// Why the problem, as reduced so far, has no solution.
 pub(super) enum Proof {
-    /// The variables' bounds keep this row from the limit that the multiplier leans on.
-    Infeasible { row: usize, multiplier: f64 },
+    /// These rows, with these multipliers, conflict with each other or with the bounds.
+    Infeasible(Vec<Term>),
     /// Nothing stops this variable from moving in a direction that lowers the objective.
     Improving { column: usize, direction: f64 },
 }
@@ -145,13 +145,24 @@ impl<'a> Reducer<'a> {
         })
     }
 
-    /// Makes reductions until none is left.
+    /// Makes the reductions. The search for parallel lines reads everything, so it runs once.
     pub fn run(&mut self) -> Result<(), Proof> {
         for (column, (lower, upper)) in self.original.bounds().iter().enumerate() {
             if lower == upper {
                 self.fix(column, lower);
             }
         }
+        self.empty_work_lists()?;
+        if self.reductions == Reductions::All {
+            self.merge_parallel_rows()?;
+            self.merge_parallel_columns();
+            self.empty_work_lists()?;
+        }
+        Ok(())
+    }
+
+    fn empty_work_lists(&mut self) -> Result<(), Proof> {
+        let examines_columns = self.reductions == Reductions::All;
         let mut batch = Vec::new();
         loop {
             self.row_list.take(&mut batch);
@@ -159,16 +170,12 @@ impl<'a> Reducer<'a> {
                 self.row_list.is_waiting[row] = false;
                 self.examine_row(row)?;
             }
-            if self.reductions == Reductions::All {
-                self.column_list.take(&mut batch);
-                for &column in &batch {
-                    self.column_list.is_waiting[column] = false;
-                    self.examine_column(column)?;
-                }
+            self.column_list.take(&mut batch);
+            for &column in batch.iter().filter(|_| examines_columns) {
+                self.column_list.is_waiting[column] = false;
+                self.examine_column(column)?;
             }
-            let columns_rest =
-                self.reductions == Reductions::Structural || self.column_list.waiting.is_empty();
-            if columns_rest && self.row_list.waiting.is_empty() {
+            if self.row_list.waiting.is_empty() && self.column_list.waiting.is_empty() {
                 return Ok(());
             }
         }

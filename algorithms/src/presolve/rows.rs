@@ -11,12 +11,17 @@ use super::sum::{Sum, TOUCHING};
 /// limits like −1e-17 that were meant to be zero.
 const NEGLIGIBLE_VIOLATION: f64 = 1e-10;
 
-/// The least and greatest activity that the bounds allow a row, each measured from a limit.
+/// Whether a sum that should not be negative is so by enough to claim that there is no solution.
+pub(super) fn is_violation(slack: Sum) -> bool {
+    slack.beyond(TOUCHING) < -NEGLIGIBLE_VIOLATION
+}
+
+/// The least and greatest activity that the bounds allow a row. Either may be infinite, and its
+/// distance from an infinite limit is then NaN, which fails every test.
+#[derive(Clone, Copy, Default)]
 struct Reach {
-    /// Activity less the lower limit.
-    over_lower: [Sum; 2],
-    /// Activity less the upper limit.
-    over_upper: [Sum; 2],
+    least: Sum,
+    greatest: Sum,
 }
 
 impl Reducer<'_> {
@@ -32,7 +37,7 @@ impl Reducer<'_> {
             self.turn_into_bounds(row);
         } else if self.reductions == Reductions::All && self.can_afford(line.work()) {
             if let Some(reach) = self.reach(row)? {
-                self.compare_with_reach(row, &reach);
+                self.compare_with_reach(row, reach);
             }
             if self.matrix.rows[row].count == 2 && self.rows[row].is_equality() {
                 self.substitute_doubleton(row);
@@ -43,7 +48,7 @@ impl Reducer<'_> {
 
     /// The reach of a row, unless it is infinite both ways or falls short of a limit.
     fn reach(&self, row: usize) -> Result<Option<Reach>, Proof> {
-        let (mut least, mut greatest) = (Sum::default(), Sum::default());
+        let Reach { mut least, mut greatest } = Reach::default();
         for (column, value) in self.matrix.row(row).filter(|&(_, value)| value != 0.0) {
             least = least.plus(value * self.columns[column].bound_toward(-value));
             greatest = greatest.plus(value * self.columns[column].bound_toward(value));
@@ -51,27 +56,25 @@ impl Reducer<'_> {
                 return Ok(None);
             }
         }
-        // An infinite activity at an infinite limit gives NaN, which fails every test.
-        let over = |limit: Sum| [least.minus(limit), greatest.minus(limit)];
-        let (over_lower, over_upper) = (over(self.rows[row].lower), over(self.rows[row].upper));
-        if over_lower[1].beyond(TOUCHING) < -NEGLIGIBLE_VIOLATION {
-            Err(Proof::Infeasible { row, multiplier: 1.0 })
-        } else if over_upper[0].beyond(TOUCHING) > NEGLIGIBLE_VIOLATION {
-            Err(Proof::Infeasible { row, multiplier: -1.0 })
+        if is_violation(greatest.minus(self.rows[row].lower)) {
+            Err(Proof::Infeasible(vec![(row, 1.0)]))
+        } else if is_violation(self.rows[row].upper.minus(least)) {
+            Err(Proof::Infeasible(vec![(row, -1.0)]))
         } else {
-            Ok(Some(Reach { over_lower, over_upper }))
+            Ok(Some(Reach { least, greatest }))
         }
     }
 
-    fn compare_with_reach(&mut self, row: usize, reach: &Reach) {
+    /// Drops the limits that the row cannot pass, and forces a row that only just reaches one.
+    fn compare_with_reach(&mut self, row: usize, Reach { least, greatest }: Reach) {
         let limits = self.rows[row];
-        let lower_is_idle = !limits.lower.is_finite() || reach.over_lower[0].get() >= 0.0;
-        let upper_is_idle = !limits.upper.is_finite() || reach.over_upper[1].get() <= 0.0;
+        let lower_is_idle = !limits.lower.is_finite() || least.minus(limits.lower).get() >= 0.0;
+        let upper_is_idle = !limits.upper.is_finite() || limits.upper.minus(greatest).get() >= 0.0;
         if lower_is_idle && upper_is_idle {
             self.remove_row(row);
-        } else if reach.over_lower[1].get() <= 0.0 {
+        } else if greatest.minus(limits.lower).get() <= 0.0 {
             self.force(row, 1.0);
-        } else if reach.over_upper[0].get() >= 0.0 {
+        } else if limits.upper.minus(least).get() <= 0.0 {
             self.force(row, -1.0);
         } else if lower_is_idle && limits.lower.is_finite() {
             self.set_limits(row, Sum::new(f64::NEG_INFINITY), limits.upper);
@@ -89,7 +92,7 @@ impl Reducer<'_> {
     }
 }
 
-/// Which of a variable's bounds stand for the limits of something that has been removed.
+/// Which limits of a variable or row stand for those of something that has been removed.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Inherited {
     pub lower: bool,

@@ -62,8 +62,7 @@ impl Slack {
     /// Any violation is left in the row, where the reduced problem had it.
     pub fn undo(&self, point: &mut Recovery) {
         let value = (point.limit(self.limit) - point.activity(&self.terms)) / self.pivot;
-        let [lower, upper] = self.bounds.map(|bound| point.limit(bound));
-        point.x[self.column] = value.max(lower).min(upper);
+        point.x[self.column] = point.within(self.bounds, value);
         point.z[self.column] = -self.pivot * point.y[self.row];
         point.y[self.row] += point.cost(self.price);
     }

@@ -27,6 +27,11 @@ impl Sum {
         Self { value: self.value - other.value, scale: self.scale + other.scale }
     }
 
+    #[must_use]
+    pub fn over(self, divisor: f64) -> Self {
+        Self { value: self.value / divisor, scale: self.scale / divisor.abs() }
+    }
+
     /// The value, or zero if it is only rounding.
     pub fn get(self) -> f64 {
         self.beyond(ROUNDING)
