@@ -157,7 +157,12 @@ fn optimal_points_are_recovered() {
             Presolved::Unchanged => continue,
             claim => panic!("seed {seed}: {claim:?}"),
         };
-        let Some(Answer::Optimal(point)) = solve(&problem) else { continue };
+        let start = complete(&problem, postsolve.restrict(&planted.x, &planted.y));
+        let start = accuracy(&problem, &start, within(1e-9));
+        assert!(start.primal.is_tolerable(), "seed {seed}: {start:?}");
+        assert!((start.objective - optimum.objective).abs() < 1e-9, "seed {seed}");
+        let Some(answer) = solve(&problem) else { continue };
+        let Answer::Optimal(point) = answer else { panic!("seed {seed}: the optimum is lost") };
         let objective = accuracy(&problem, &point, within(1e-9)).objective;
         assert!((objective - optimum.objective).abs() < 1e-7, "seed {seed}");
         let point = postsolve.point(&original, &blur(rng, point));
