@@ -1,0 +1,88 @@
+//! The flags that choose settings, for every command that solves.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use karush::{Algorithm, Settings};
+
+use crate::Failure;
+
+#[derive(clap::Args)]
+pub struct SettingsFlags {
+    /// The method; see `karush list` [default: chosen for the problem]
+    #[arg(long, value_name = "NAME", help_heading = METHOD)]
+    algorithm: Option<Algorithm>,
+
+    /// The form of the Newton system [default: the first that fits]
+    #[arg(long, value_name = "NAME", help_heading = METHOD)]
+    formulation: Option<String>,
+
+    /// The linear solver [default: the first that fits]
+    #[arg(long, value_name = "NAME", help_heading = METHOD)]
+    backend: Option<String>,
+
+    /// Threads for the linear solver [default: 1]
+    #[arg(long, value_name = "N", help_heading = METHOD)]
+    threads: Option<usize>,
+
+    /// Remove what can be decided beforehand [default: on]
+    #[arg(long, value_name = "on|off", value_parser = switch(), help_heading = METHOD)]
+    #[arg(hide_possible_values = true)]
+    presolve: Option<bool>,
+
+    /// Equilibrate the rows, columns and objective [default: on]
+    #[arg(long, value_name = "on|off", value_parser = switch(), help_heading = METHOD)]
+    #[arg(hide_possible_values = true)]
+    scaling: Option<bool>,
+
+    /// Let primal and dual steps differ in length [default: on]
+    #[arg(long, value_name = "on|off", value_parser = switch(), help_heading = METHOD)]
+    #[arg(hide_possible_values = true)]
+    separate_steps: Option<bool>,
+
+    /// The most centrality correctors in an iteration of gondzio [default: chosen for the problem]
+    #[arg(long, value_name = "N", help_heading = METHOD)]
+    max_correctors: Option<usize>,
+
+    /// The error allowed in each optimality condition [default: 1e-8]
+    #[arg(long, value_name = "E", help_heading = STOPPING, allow_hyphen_values = true)]
+    tol_abs: Option<f64>,
+
+    /// The further error allowed per unit of its scale [default: 1e-8]
+    #[arg(long, value_name = "E", help_heading = STOPPING, allow_hyphen_values = true)]
+    tol_rel: Option<f64>,
+
+    /// Stop after this many iterations [default: 500]
+    #[arg(long, value_name = "N", help_heading = STOPPING)]
+    max_iterations: Option<usize>,
+
+    /// Stop after this long, not counting reading [default: no limit]
+    #[arg(long, value_name = "SECONDS", help_heading = STOPPING)]
+    time_limit: Option<f64>,
+}
+
+const METHOD: &str = "Method";
+const STOPPING: &str = "Stopping";
+
+impl SettingsFlags {
+    /// The defaults, overridden by the flags.
+    pub fn settings(&self) -> Result<Settings, Failure> {
+        let mut settings = Settings::default();
+        settings.algorithm = self.algorithm.or(settings.algorithm);
+        settings.formulation = self.formulation.clone().or(settings.formulation);
+        settings.backend = self.backend.clone().or(settings.backend);
+        settings.threads = self.threads.unwrap_or(settings.threads);
+        settings.presolve = self.presolve.unwrap_or(settings.presolve);
+        settings.scaling = self.scaling.unwrap_or(settings.scaling);
+        settings.separate_steps = self.separate_steps.unwrap_or(settings.separate_steps);
+        settings.max_correctors = self.max_correctors.or(settings.max_correctors);
+        settings.tol_abs = self.tol_abs.unwrap_or(settings.tol_abs);
+        settings.tol_rel = self.tol_rel.unwrap_or(settings.tol_rel);
+        settings.max_iterations = self.max_iterations.unwrap_or(settings.max_iterations);
+        settings.time_limit = self.time_limit.or(settings.time_limit);
+        settings.validate()?;
+        Ok(settings)
+    }
+}
+
+fn switch() -> impl TypedValueParser<Value = bool> {
+    PossibleValuesParser::new(["on", "off"]).map(|word| word == "on")
+}
