@@ -23,12 +23,18 @@
 //! ```
 
 mod read;
+mod write;
 
+use std::io::Write;
 use std::path::Path;
 
+use flate2::{Compression, write::GzEncoder};
 use karush_core::problem::QuadraticProgram;
 
+use self::write::Plan;
+pub use self::write::WriteError;
 use crate::input::Text;
+use crate::replace_file;
 pub use crate::{ReadError, Warning};
 
 /// Where the six fields of a line start in fixed form, counting from zero.
@@ -64,4 +70,49 @@ pub fn read(path: impl AsRef<Path>) -> Result<Model, ReadError> {
 /// Reads the bytes of a file, as [`read`] does.
 pub fn parse(bytes: &[u8]) -> Result<Model, ReadError> {
     read::either_form(&Text::read(bytes)?)
+}
+
+/// Writes a problem in free form, gzipped if the file's name ends in `.gz`.
+///
+/// Every value reads back exactly, with one exception. MPS states a row with two limits as one
+/// limit and a width, and for some pairs no width gives the other limit to the last bit; the
+/// larger one then moves to the next double. A problem that MPS cannot hold is refused, and any
+/// failure leaves the old file.
+pub fn write(problem: &QuadraticProgram, path: impl AsRef<Path>) -> Result<(), WriteError> {
+    Form::Free.write(problem, path)
+}
+
+/// Writes a problem to a stream, as [`write()`] does. A refused problem writes nothing.
+pub fn write_to(problem: &QuadraticProgram, writer: impl Write) -> Result<(), WriteError> {
+    Form::Free.write_to(problem, writer)
+}
+
+impl Form {
+    /// Like [`write()`], in this form. Fixed form refuses a name or a number that does not fit.
+    pub fn write(
+        self,
+        problem: &QuadraticProgram,
+        path: impl AsRef<Path>,
+    ) -> Result<(), WriteError> {
+        let (plan, path) = (Plan::new(problem, self)?, path.as_ref());
+        let is_gzip = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz"));
+        let written = replace_file(path, |writer| {
+            if !is_gzip {
+                return plan.write(writer);
+            }
+            let mut encoder = GzEncoder::new(writer, Compression::default());
+            plan.write(&mut encoder)?;
+            encoder.try_finish()
+        });
+        written.map_err(|error| WriteError::File { path: path.to_owned(), error })
+    }
+
+    /// Like [`write_to`], in this form.
+    pub fn write_to(
+        self,
+        problem: &QuadraticProgram,
+        mut writer: impl Write,
+    ) -> Result<(), WriteError> {
+        Plan::new(problem, self)?.write(&mut writer).map_err(WriteError::Stream)
+    }
 }

@@ -94,8 +94,11 @@ impl<'a> Columns<'a> {
                     self.late.push(Entry { row, column, value, line: record.line });
                     true
                 }
-                Role::Objective if self.costs[column].is_some() => false,
-                Role::Objective => self.costs[column].replace(value).is_none(),
+                Role::Objective if self.costs[column].is_none() => {
+                    self.costs[column] = Some(value);
+                    true
+                }
+                Role::Objective => false,
                 Role::Ignored => true,
             };
             if !is_new {

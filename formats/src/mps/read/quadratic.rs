@@ -2,7 +2,6 @@
 
 use karush_core::problem::MatrixInput;
 
-use super::REPEATED;
 use super::columns::Columns;
 use super::matrix::{Entry, Matrix};
 use super::record::{Record, finite_number};
@@ -57,7 +56,9 @@ impl Quadratic {
         self.entries.dedup_by(|later, first| {
             let is_repeat = (later.row, later.column) == (first.row, first.column);
             if is_repeat {
-                warnings.note(later.line, names[later.column], REPEATED);
+                first.value += later.value;
+                let message = "repeats an entry of Q, and the values are added";
+                warnings.note(later.line, names[later.column], message);
             }
             is_repeat
         });

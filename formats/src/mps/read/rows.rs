@@ -91,14 +91,12 @@ impl<'a> Rows<'a> {
     }
 
     pub fn declare(&mut self, record: &Record<'a>, warnings: &mut Warnings) -> Result<(), Cause> {
-        let &[kind, name] = record.uncommented(2) else {
-            return Err(record.expected("a row's type and its name"));
+        let (kind, name) = match *record.uncommented(2) {
+            [kind, name] if !name.is_empty() => (kind, name),
+            _ => return Err(record.expected("a row's type and its name")),
         };
         let relation = keyword(kind, ROW_TYPES)
             .ok_or_else(|| Cause::syntax("a row type (N, E, L or G)", kind))?;
-        if name.is_empty() {
-            return Err(record.expected("a row's type and its name"));
-        }
         if let (_, false) = self.names.find_or_add(name) {
             return Err(Cause::DuplicateName { kind: "row", name: excerpt(name) });
         }
