@@ -12,6 +12,8 @@ const LEAST_PIVOT: f64 = 1e-2;
 /// The kept entry of a doubleton is at least this fraction of the pivot. A smaller one would put
 /// tiny entries in the matrix and huge bounds on its variable.
 const LEAST_PARTNER: f64 = 1e-3;
+/// A merge reads both columns, so the many doubletons on a dense one would use up all the time.
+const LONGEST_MERGE: usize = 256;
 
 impl Reducer<'_> {
     /// A variable that is in one equation only is a slack: its bounds become the row's limits, and
@@ -77,7 +79,10 @@ impl Reducer<'_> {
     /// bounds pass to the other.
     pub fn substitute_doubleton(&mut self, row: usize) {
         let Some([(column, pivot), (kept, partner)]) = self.choose_pivot(row) else { return };
-        if !self.can_afford(self.matrix.columns[column].work() + self.matrix.columns[kept].work()) {
+        let [source, target] = [column, kept].map(|index| self.matrix.columns[index]);
+        if source.count + target.count > LONGEST_MERGE
+            || !self.can_afford(source.work() + target.work())
+        {
             return;
         }
         let (limit, variable) = (self.rows[row].lower, self.columns[column]);
