@@ -23,10 +23,11 @@
 mod convex;
 mod defaults;
 mod error;
+pub mod files;
 mod solution;
 mod solver;
 
-pub use defaults::builtin_registry;
+pub use defaults::{CONVEX_ALGORITHM, builtin_registry};
 pub use error::Error;
 pub use karush_core::check::{Accuracy, Conflict, Limit, Tolerances, Violation, accuracy};
 pub use karush_core::point::Point;

@@ -1,0 +1,109 @@
+//! What a solution file holds, whatever its layout.
+
+use std::io;
+use std::path::Path;
+
+use karush_core::check::{Conflict, Limit};
+use karush_core::operator::{Operator, Sparse};
+use karush_core::problem::QuadraticProgram;
+use karush_core::status::Status;
+use karush_formats::replace_file;
+use serde::Serialize;
+
+use super::layout;
+use crate::Solution;
+
+const VERSION: u32 = 1;
+
+/// Writes a solution under the problem's names: as CSV if the file's name ends in `.csv`, as JSON
+/// if it ends in `.json`, and otherwise as aligned text.
+///
+/// Every number reads back exactly. A failure leaves the old file, and a solution whose sizes are
+/// not the problem's is refused.
+pub fn write_solution(
+    problem: &QuadraticProgram,
+    solution: &Solution,
+    path: impl AsRef<Path>,
+) -> io::Result<()> {
+    if !belongs_to(solution, problem) {
+        let cause = "the solution belongs to a problem of another size";
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
+    }
+    let extension = path.as_ref().extension().unwrap_or_default().to_ascii_lowercase();
+    let write = match extension.to_str() {
+        Some("csv") => layout::csv,
+        Some("json") => layout::json,
+        _ => layout::text,
+    };
+    replace_file(path, |writer| write(&Contents::new(problem, solution), writer))
+}
+
+fn belongs_to(solution: &Solution, problem: &QuadraticProgram) -> bool {
+    let (variables, rows) = (problem.variable_count(), problem.row_count());
+    let vectors = [(&solution.x, variables), (&solution.y, rows), (&solution.z, variables)];
+    vectors.iter().all(|&(vector, length)| vector.is_empty() || vector.len() == length)
+        && solution.conflicts.iter().all(|conflict| match conflict.limit {
+            Limit::Row(row) => row < rows,
+            Limit::Variable(variable) => variable < variables,
+        })
+}
+
+#[derive(Serialize)]
+pub struct Contents {
+    pub version: u32,
+    pub problem: String,
+    pub status: Status,
+    pub objective: Option<f64>,
+    pub variables: Vec<Entry>,
+    pub rows: Vec<Entry>,
+    pub conflicts: Vec<Entry>,
+}
+
+/// A variable and its value, a row and its activity, or a conflicting limit and its value.
+#[derive(Serialize)]
+pub struct Entry {
+    pub kind: &'static str,
+    pub name: String,
+    pub value: Option<f64>,
+    pub multiplier: Option<f64>,
+}
+
+impl Contents {
+    fn new(problem: &QuadraticProgram, solution: &Solution) -> Self {
+        let mut activity = Vec::new();
+        if solution.status != Status::Infeasible {
+            activity.resize(problem.row_count(), 0.0);
+            Sparse(problem.constraints()).multiply_add(1.0, &solution.x, &mut activity);
+        }
+        let variable = |index| Entry {
+            kind: "variable",
+            name: problem.variable_name(index),
+            value: solution.x.get(index).copied(),
+            multiplier: solution.z.get(index).copied(),
+        };
+        let row = |index| Entry {
+            kind: "row",
+            name: problem.row_name(index),
+            value: activity.get(index).copied(),
+            multiplier: solution.y.get(index).copied(),
+        };
+        let conflict = |conflict: &Conflict| {
+            let (kind, owner) = match (conflict.limit, conflict.is_lower) {
+                (Limit::Row(index), true) => ("row-lower", row(index)),
+                (Limit::Row(index), false) => ("row-upper", row(index)),
+                (Limit::Variable(index), true) => ("variable-lower", variable(index)),
+                (Limit::Variable(index), false) => ("variable-upper", variable(index)),
+            };
+            Entry { kind, value: Some(conflict.value), ..owner }
+        };
+        Self {
+            version: VERSION,
+            problem: problem.name().into(),
+            status: solution.status,
+            objective: Some(solution.objective).filter(|objective| objective.is_finite()),
+            variables: (0..problem.variable_count()).map(variable).collect(),
+            rows: (0..problem.row_count()).map(row).collect(),
+            conflicts: solution.conflicts.iter().map(conflict).collect(),
+        }
+    }
+}
