@@ -1,12 +1,19 @@
 //! The flags that choose settings, for every command that solves.
 
+use std::path::PathBuf;
+
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use karush::{Algorithm, Settings};
+use karush::{Algorithm, Settings, files};
 
 use crate::Failure;
 
 #[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
 pub struct SettingsFlags {
+    /// Take settings from a TOML file; flags override it
+    #[arg(long = "settings", value_name = "FILE.toml")]
+    pub settings_file: Option<PathBuf>,
+
     /// The method; see `karush list` [default: chosen for the problem]
     #[arg(long, value_name = "NAME", help_heading = METHOD)]
     algorithm: Option<Algorithm>,
@@ -20,7 +27,7 @@ pub struct SettingsFlags {
     backend: Option<String>,
 
     /// Threads for the linear solver [default: 1]
-    #[arg(long, value_name = "N", help_heading = METHOD)]
+    #[arg(long, value_name = "N", value_parser = count, help_heading = METHOD)]
     threads: Option<usize>,
 
     /// Remove what can be decided beforehand [default: on]
@@ -39,7 +46,7 @@ pub struct SettingsFlags {
     separate_steps: Option<bool>,
 
     /// The most centrality correctors in an iteration of gondzio [default: chosen for the problem]
-    #[arg(long, value_name = "N", help_heading = METHOD)]
+    #[arg(long, value_name = "N", value_parser = count, help_heading = METHOD)]
     max_correctors: Option<usize>,
 
     /// The error allowed in each optimality condition [default: 1e-8]
@@ -51,7 +58,7 @@ pub struct SettingsFlags {
     tol_rel: Option<f64>,
 
     /// Stop after this many iterations [default: 500]
-    #[arg(long, value_name = "N", help_heading = STOPPING)]
+    #[arg(long, value_name = "N", value_parser = count, help_heading = STOPPING)]
     max_iterations: Option<usize>,
 
     /// Stop after this long, not counting reading [default: no limit]
@@ -63,9 +70,10 @@ const METHOD: &str = "Method";
 const STOPPING: &str = "Stopping";
 
 impl SettingsFlags {
-    /// The defaults, overridden by the flags.
+    /// The defaults, overridden by the settings file and then by the flags.
     pub fn settings(&self) -> Result<Settings, Failure> {
-        let mut settings = Settings::default();
+        let from_file = self.settings_file.as_ref().map(files::read_settings).transpose()?;
+        let mut settings = from_file.unwrap_or_default();
         settings.algorithm = self.algorithm.or(settings.algorithm);
         settings.formulation = self.formulation.clone().or(settings.formulation);
         settings.backend = self.backend.clone().or(settings.backend);
@@ -85,4 +93,8 @@ impl SettingsFlags {
 
 fn switch() -> impl TypedValueParser<Value = bool> {
     PossibleValuesParser::new(["on", "off"]).map(|word| word == "on")
+}
+
+fn count(text: &str) -> Result<usize, &'static str> {
+    text.parse().map_err(|_| "expected a whole number of at least 0, in plain digits")
 }

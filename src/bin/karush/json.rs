@@ -1,6 +1,6 @@
 //! The object that `solve --json` prints.
 
-use karush::{Algorithm, QuadraticProgram, Solution, Status};
+use karush::{Algorithm, Limit, QuadraticProgram, Solution, Status, Violation};
 use serde::Serialize;
 
 /// Adding a key leaves the version alone. Removing one or changing its meaning does not.
@@ -18,13 +18,20 @@ pub struct Report<'a> {
     algorithm: Algorithm,
     formulation: &'a str,
     backend: &'a str,
+    residuals: Option<Residuals>,
+    conflicts: Vec<Conflict>,
+    warnings: Vec<&'a String>,
     x: Option<&'a [f64]>,
     y: Option<&'a [f64]>,
     z: Option<&'a [f64]>,
 }
 
 impl<'a> Report<'a> {
-    pub fn new(_problem: &QuadraticProgram, solution: &'a Solution) -> Self {
+    pub fn new(
+        problem: &QuadraticProgram,
+        solution: &'a Solution,
+        file_warnings: &'a [String],
+    ) -> Self {
         let has_multipliers = solution.accuracy.is_some() || !solution.y.is_empty();
         Self {
             version: FORMAT_VERSION,
@@ -37,9 +44,55 @@ impl<'a> Report<'a> {
             algorithm: solution.algorithm,
             formulation: &solution.formulation,
             backend: &solution.backend,
+            residuals: solution.accuracy.map(|accuracy| Residuals {
+                primal: accuracy.primal.into(),
+                dual: accuracy.dual.into(),
+                gap: accuracy.gap.into(),
+            }),
+            conflicts: solution.conflicts.iter().map(|one| Conflict::new(problem, one)).collect(),
+            warnings: file_warnings.iter().chain(&solution.warnings).collect(),
             x: (solution.status != Status::Infeasible).then_some(&solution.x),
             y: has_multipliers.then_some(&solution.y),
             z: has_multipliers.then_some(&solution.z),
         }
+    }
+}
+
+#[derive(Serialize)]
+struct Residuals {
+    primal: Residual,
+    dual: Residual,
+    gap: Residual,
+}
+
+#[derive(Serialize)]
+struct Residual {
+    size: f64,
+    excess: f64,
+}
+
+impl From<Violation> for Residual {
+    fn from(violation: Violation) -> Self {
+        Self { size: violation.size, excess: violation.excess }
+    }
+}
+
+#[derive(Serialize)]
+struct Conflict {
+    kind: &'static str,
+    index: usize,
+    name: String,
+    side: &'static str,
+    limit: f64,
+}
+
+impl Conflict {
+    fn new(problem: &QuadraticProgram, conflict: &karush::Conflict) -> Self {
+        let (kind, index, name) = match conflict.limit {
+            Limit::Row(row) => ("row", row, problem.row_name(row)),
+            Limit::Variable(variable) => ("variable", variable, problem.variable_name(variable)),
+        };
+        let side = if conflict.is_lower { "lower" } else { "upper" };
+        Self { kind, index, name, side, limit: conflict.value }
     }
 }

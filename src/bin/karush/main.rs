@@ -1,39 +1,63 @@
 //! The `karush` command. `docs/command-line.md` is its manual.
 
 mod console;
+mod convert;
+mod destination;
 mod flags;
+mod input;
+mod interrupt;
 mod json;
+mod list;
+mod log;
 mod solve;
+mod summary;
+mod wording;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{ArgAction, Parser, Subcommand};
 
 /// The exit status of a solve that finished without a solution.
 const NO_SOLUTION: u8 = 1;
 /// The exit status for bad input or usage, which is also the one that clap uses.
 const BAD_INPUT: u8 = 2;
 
+const EXAMPLES: &str = "\
+Examples:
+  karush solve diet.mps                        Solve, with a log and a summary
+  karush solve diet.mps --output answer.txt    Save every value and multiplier
+  karush solve --help                          Show all the options of solve";
+
 /// Why a command could not do its work.
 type Failure = Box<dyn std::error::Error>;
 
 /// Solves linear and convex quadratic programs.
 #[derive(Parser)]
-#[command(name = "karush")]
+#[command(name = "karush", version, disable_version_flag = true, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+
+    /// Print the version
+    #[arg(short, short_alias = 'V', long, action = ArgAction::Version)]
+    version: (),
 }
 
 #[derive(Subcommand)]
 enum Command {
     /// Solve the problem in an MPS or QPS file
-    Solve(solve::Arguments),
+    Solve(Box<solve::Arguments>),
+    /// List the algorithms, formulations and backends
+    List(list::Arguments),
+    /// Write a problem again as plain MPS, in free or fixed form
+    Convert(convert::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::List(arguments) => list::run(&arguments),
+        Command::Convert(arguments) => convert::run(&arguments),
     };
     outcome.unwrap_or_else(|failure| {
         console::error(failure);

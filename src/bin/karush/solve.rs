@@ -1,20 +1,41 @@
 //! `karush solve`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Instant;
 
-use karush::formats::mps;
-use karush::{Solver, Status};
+use karush::seams::Curvature;
+use karush::{QuadraticProgram, Solution, Solver, Status, builtin_registry, files};
 
+use crate::console::{self, Stream};
 use crate::flags::SettingsFlags;
-use crate::{Failure, NO_SOLUTION, console, json};
+use crate::log::{self, IterationLog};
+use crate::summary::Summary;
+use crate::wording::labelled;
+use crate::{Failure, NO_SOLUTION, destination, input, interrupt, json};
+
+const EXAMPLES: &str = "\
+Examples:
+  karush solve diet.mps --output answer.csv
+  karush solve portfolio.qps --json --quiet
+  karush solve large.mps.gz --threads 4 --time-limit 60
+  karush solve model.mps --settings tight.toml --algorithm mehrotra
+
+A limit or Ctrl-C returns the best point so far. A second Ctrl-C quits at once.
+
+Exit status: 0 optimal, 1 finished without a solution, 2 bad input or usage.";
 
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// An MPS or QPS file, in free or fixed form, gzipped or not
     file: PathBuf,
 
-    /// Print the result as one JSON object
+    /// Save the solution with its names: as text, or as .csv or .json
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Print the result as one JSON object, and the log on standard error
     #[arg(long)]
     json: bool,
 
@@ -26,12 +47,71 @@ pub struct Arguments {
     flags: SettingsFlags,
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
-    let settings = arguments.flags.settings()?;
-    let problem = mps::read(&arguments.file)?.problem;
-    let solution = Solver::new(settings).solve_once(&problem)?;
-    if arguments.json {
-        console::json(&json::Report::new(&problem, &solution))?;
+impl Arguments {
+    fn log(&self) -> Stream {
+        match (self.quiet, self.json) {
+            (true, _) => Stream::Nowhere,
+            (false, true) => Stream::Error,
+            (false, false) => Stream::Output,
+        }
     }
+
+    fn inputs(&self) -> impl Iterator<Item = &Path> {
+        [&self.file].into_iter().chain(&self.flags.settings_file).map(PathBuf::as_path)
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
+    let Arguments { file, output, quiet, .. } = arguments;
+    let log = arguments.log();
+
+    // Whatever can be refused without reading the problem is refused first.
+    let settings = &arguments.flags.settings()?;
+    let (formulation, backend) = (settings.formulation.as_deref(), settings.backend.as_deref());
+    let pair = builtin_registry().pair(formulation, backend, Curvature::Convex)?;
+    if let Some(output) = output {
+        destination::check(output, arguments.inputs())?;
+    }
+
+    let started = Instant::now();
+    let model = input::read(file)?;
+    let (problem, reading_time) = (&model.problem, started.elapsed());
+
+    let mut solver = Solver::new(settings.clone());
+    if !quiet {
+        solver = solver.with_monitor(IterationLog::new(log));
+    }
+    interrupt::cancel_on_ctrl_c(solver.cancel_flag(), *quiet);
+    let file_warnings = input::warnings(file, &model);
+    file_warnings.iter().for_each(console::warning);
+    log.note(log::opening(file, problem, settings, &pair));
+    let solution =
+        &solver.solve_once(problem).map_err(|error| format!("{}: {error}", file.display()))?;
+    if !quiet {
+        solution.warnings.iter().for_each(console::warning);
+    }
+
+    // Each way of delivering the answer is tried, whatever becomes of the others.
+    let summary = Summary { problem, settings, solution, reading_time }.lines();
+    let printed = if arguments.json {
+        log.note(summary);
+        console::json(&json::Report::new(problem, solution, &file_warnings))
+    } else {
+        log.print(summary)
+    };
+    let saved = output.as_ref().map_or(Ok(()), |path| save(problem, solution, path, log));
+    saved.and(printed)?;
     Ok(if solution.status == Status::Optimal { ExitCode::SUCCESS } else { NO_SOLUTION.into() })
+}
+
+fn save(
+    problem: &QuadraticProgram,
+    solution: &Solution,
+    path: &Path,
+    log: Stream,
+) -> Result<(), Failure> {
+    console::unless_closed(files::write_solution(problem, solution, path))
+        .map_err(|error| destination::unwritable(path, error))?;
+    log.note([labelled("Saved", path.display())]);
+    Ok(())
 }
