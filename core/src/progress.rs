@@ -70,8 +70,8 @@ pub enum Verdict {
 
 /// Decides when a run should end.
 pub trait StopTest: Send {
-    /// Forgets earlier iterates, before a run on data whose largest magnitude is `data_norm`.
-    fn reset(&mut self, _data_norm: f64) {}
+    /// Forgets earlier iterates, before a new run.
+    fn reset(&mut self) {}
 
     /// Judges the next iterate.
     fn judge(&mut self, iteration: &Iteration) -> Verdict;

@@ -79,8 +79,8 @@ impl Engine<'_> {
 struct ExamineAll(DefaultStopTest);
 
 impl StopTest for ExamineAll {
-    fn reset(&mut self, data_norm: f64) {
-        self.0.reset(data_norm);
+    fn reset(&mut self) {
+        self.0.reset();
     }
 
     fn judge(&mut self, iteration: &Iteration) -> Verdict {

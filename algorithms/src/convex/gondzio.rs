@@ -2,11 +2,20 @@
 
 use karush_core::backend::{Analysis, LinearError};
 use karush_core::interior::{LinearSystem, PrimalDual, ProblemData, Residuals, Variables};
-use karush_core::knob;
 
 use super::Run;
 use super::mehrotra::centring_target;
 use super::step_length::StepRule;
+
+/// A step of this length gains too little from a corrector to repay the solve. OOQP has 1.
+const LONG_ENOUGH: f64 = 0.9;
+/// The products that count as central, as multiples of the target σμ.
+const BAND: (f64, f64) = (0.1, 10.0);
+/// A corrector is kept if it lengthens the step by this factor.
+const LEAST_GAIN: f64 = 1.005;
+/// One corrector is always tried, and one more for each of these that a factorization's cost
+/// exceeds, in solves.
+const COST_RATIOS: [f64; 4] = [4.0, 10.0, 25.0, 60.0];
 
 /// Improves `point` until `run` calls a halt. Each step spends a few more solves to be longer.
 pub fn gondzio<D: ProblemData>(
@@ -35,10 +44,9 @@ pub fn gondzio<D: ProblemData>(
         // changed residual is the step plus its correction.
         let mut longest = rule.longest(point, &step);
         let mut correctors = 0;
-        while longest.least() < knob("GSKIP", 1.0) && correctors < most_correctors {
-            let hoped =
-                longest.map(|length| (knob("GA", 1.08) * length + knob("GB", 0.08)).min(1.0));
-            residuals.recentre(point.products_after(&step, hoped), 0.1 * target..=10.0 * target);
+        while longest.least() < LONG_ENOUGH && correctors < most_correctors {
+            let band = BAND.0 * target..=BAND.1 * target;
+            residuals.recentre(point.products_after(&step, longest.map(hoped_for)), band);
             system.solve(data, point, &residuals, &mut trial)?;
             let reached = rule.longest(point, &trial);
             if !is_gain(longest, reached) {
@@ -56,14 +64,17 @@ pub fn gondzio<D: ProblemData>(
     Ok(())
 }
 
-fn is_gain(before: PrimalDual, after: PrimalDual) -> bool {
-    after.least() == 1.0
-        || after.primal * after.dual >= 1.005_f64.powi(2) * before.primal * before.dual
+/// The length that a corrector aims at. OOQP's 1.08α + 0.08 takes 5% more iterations on Netlib.
+fn hoped_for(length: f64) -> f64 {
+    (1.5 * length + 0.1).min(1.0)
 }
 
-/// More correctors pay the more a factorization costs beside a solve.
+/// Compares geometric means, so that with a common length this is α′ ≥ 1.005α.
+fn is_gain(before: PrimalDual, after: PrimalDual) -> bool {
+    let mean = |lengths: PrimalDual| (lengths.primal * lengths.dual).sqrt();
+    after.least() == 1.0 || mean(after) >= LEAST_GAIN * mean(before)
+}
+
 fn worthwhile_correctors(cost: Analysis) -> usize {
-    let ratio = cost.factor_work / cost.solve_work / knob("GR", 1.0);
-    (1 + [4.0, 10.0, 25.0, 60.0].iter().filter(|&&r| ratio > r).count())
-        .max(knob("GMIN", 1.0) as usize)
+    1 + COST_RATIOS.iter().filter(|&ratio| cost.factor_work > ratio * cost.solve_work).count()
 }

@@ -101,7 +101,7 @@ impl<'a, 'b, D: ProblemData> Run<'a, 'b, D> {
         stop_test: &'a mut dyn StopTest,
         referee: &'a mut dyn Referee<D::Variables>,
     ) -> Self {
-        stop_test.reset(data.norm());
+        stop_test.reset();
         let mut iteration = Iteration::default();
         iteration.phase = phase;
         let (best, best_excess) = (data.guess(), f64::INFINITY);

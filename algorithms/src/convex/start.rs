@@ -5,11 +5,19 @@ use karush_core::check::Tolerances;
 use karush_core::interior::{
     LinearSystem, PrimalDual, ProblemData, Residuals, StartPoint, Variables,
 };
-use karush_core::knob;
 use karush_core::vector::largest;
 
 /// A start point needs residuals, and has no use for the judgement that comes with them.
 const UNJUDGED: Tolerances = Tolerances { absolute: 1.0, relative: 0.0 };
+
+/// Each side is first shifted by this multiple of its worst violation.
+const VIOLATION_SHIFT: f64 = 1.5;
+/// That shift is at least this much, in a problem whose typical values are about 1.
+const LEAST_SHIFT: f64 = 0.1;
+/// The second shift is this share of the mean of one side, weighted by the other.
+const BALANCING_SHIFT: f64 = 0.3;
+/// A slack this many times larger than the move from the guess belongs to a loose bound.
+const LOOSE: f64 = 1e3;
 
 /// Mehrotra's start, the default: the least changes to the guess that satisfy the primal and then
 /// the dual equations, shifted inside the bounds and balanced.
@@ -29,51 +37,45 @@ impl<D: ProblemData> StartPoint<D> for LeastSquaresStart {
             return Ok(point);
         }
 
-        // A bound resists the change with the weight z/s, so less the further off it is.
+        // A bound resists change with the weight z/s, which falls as its distance squared.
         let (s, z) = weights.pairs_mut();
-        let (power, w) = (knob("SPOW", 1.0), knob("SW", 1.0));
-        for (s, z) in s.iter_mut().zip(z) {
-            *s = s.max(1.0);
-            *z = w * s.powf(-power);
-        }
+        s.iter_mut().zip(z).for_each(|(s, z)| (*s, *z) = (s.max(1.0), s.max(1.0).recip()));
         system.factor(data, &weights)?;
 
-        let mode = knob("SMODE", 0.0);
-        data.evaluate(&point, UNJUDGED, &mut residuals);
-        residuals.scale(PrimalDual { primal: 1.0, dual: if mode == 1.0 { 1.0 } else { 0.0 } });
-        system.solve(data, &weights, &residuals, &mut step)?;
-        point.add(&step, PrimalDual { primal: 1.0, dual: if mode == 1.0 { 1.0 } else { 0.0 } });
-        let reach = largest(step.pairs().0).max(1.0);
-        if mode != 1.0 {
+        let mut reach = 1.0_f64;
+        for side in [PrimalDual { primal: 1.0, dual: 0.0 }, PrimalDual { primal: 0.0, dual: 1.0 }] {
             data.evaluate(&point, UNJUDGED, &mut residuals);
-            residuals.scale(PrimalDual { primal: 0.0, dual: 1.0 });
+            residuals.scale(side);
             system.solve(data, &weights, &residuals, &mut step)?;
-            point.add(&step, PrimalDual { primal: 0.0, dual: 1.0 });
+            point.add(&step, side);
+            reach = reach.max(side.primal * largest(step.pairs().0));
         }
-
         let (s, z) = point.pairs_mut();
-        let far = knob("FAR", 1e3) * reach;
-        let deficit = |values: &[f64]| -values.iter().copied().fold(0.0, f64::min);
-        let floor = knob("SFLOOR", 1e-2);
-        let (shift_s, shift_z) = ((1.5 * deficit(s)).max(floor), (1.5 * deficit(z)).max(floor));
-        let (mut product, mut sum_s, mut sum_z) = (0.0, 0.0, 0.0);
-        for (s, z) in s.iter().zip(&*z).filter(|(s, _)| **s <= far) {
-            product += (s + shift_s) * (z + shift_z);
-            sum_s += s + shift_s;
-            sum_z += z + shift_z;
-        }
-        let k = knob("SK", 0.5);
-        let (shift_s, shift_z) = if product > 0.0 {
-            (shift_s + k * product / sum_z, shift_z + k * product / sum_s)
-        } else {
-            (shift_s, shift_z)
-        };
-        for (s, z) in s.iter_mut().zip(z) {
-            *z = (*z + shift_z) * if *s > far { far / *s } else { 1.0 };
-            *s += shift_s;
-        }
+        shift_inside(s, z, LOOSE * reach);
         Ok(point)
     }
+}
+
+/// Makes s and z positive, with products of a like size. Slacks above `loose` would swamp the
+/// means, so they are left out, and their multipliers made small instead.
+fn shift_inside(s: &mut [f64], z: &mut [f64], loose: f64) {
+    for side in [&mut *s, &mut *z] {
+        let shift = (VIOLATION_SHIFT * violation(side)).max(LEAST_SHIFT);
+        side.iter_mut().for_each(|value| *value += shift);
+    }
+    let (mut product, mut sum_s, mut sum_z) = (0.0, f64::MIN_POSITIVE, f64::MIN_POSITIVE);
+    for (s, z) in s.iter().zip(&*z).filter(|(s, _)| **s <= loose) {
+        (product, sum_s, sum_z) = (product + s * z, sum_s + s, sum_z + z);
+    }
+    for (s, z) in s.iter_mut().zip(z) {
+        *z = (*z + BALANCING_SHIFT * product / sum_s) * (loose / *s).min(1.0);
+        *s += BALANCING_SHIFT * product / sum_z;
+    }
+}
+
+/// How far the least value lies below zero.
+fn violation(values: &[f64]) -> f64 {
+    -values.iter().copied().fold(0.0, f64::min)
 }
 
 /// The start of Gertz and Wright: one affine-scaling step from s = z = √N, where N is the largest
@@ -103,8 +105,8 @@ impl<D: ProblemData> StartPoint<D> for OoqpStart {
         point.add(&step, PrimalDual::both(1.0));
 
         let (s, z) = point.pairs_mut();
-        let violation = -s.iter().chain(&*z).copied().fold(0.0, f64::min);
-        s.iter_mut().chain(z).for_each(|value| *value += OOQP_SHIFT + 2.0 * violation);
+        let shift = OOQP_SHIFT + 2.0 * violation(s).max(violation(z));
+        s.iter_mut().chain(z).for_each(|value| *value += shift);
         Ok(point)
     }
 }

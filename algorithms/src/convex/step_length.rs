@@ -1,9 +1,10 @@
 //! How far to go along a step.
 
 use karush_core::interior::{PrimalDual, ProblemData, Variables};
-use karush_core::knob;
 use karush_core::settings::Settings;
 
+/// γ: a step goes at least this share of the way to the boundary.
+const LEAST_SHARE: f64 = 0.99;
 /// Keeps the blocking entry positive in spite of rounding.
 const SAFETY: f64 = 1.0 - 1e-8;
 
@@ -20,7 +21,8 @@ impl<'a, D: ProblemData> StepRule<'a, D> {
 
     /// The lengths that reach the boundary, or 1 if none does.
     pub fn longest(&self, point: &D::Variables, step: &D::Variables) -> PrimalDual {
-        self.admissible(point, step, point.longest_step(step))
+        let lengths = point.longest_step(step);
+        if self.separate { lengths } else { PrimalDual::both(lengths.least()) }
     }
 
     /// Mehrotra's rule: stop where the blocking pair's product would be the share 1 − γ of μ.
@@ -29,31 +31,22 @@ impl<'a, D: ProblemData> StepRule<'a, D> {
         if s.is_empty() {
             return PrimalDual::both(1.0);
         }
-        let gamma = knob("GAMMA", 0.99);
-        let (own, blocking) = (point.longest_step(step), point.blocking_pairs(step));
-        let longest = self.admissible(point, step, own);
-        let product = (1.0 - gamma) * point.complementarity_after(step, longest);
-        let length = |longest: f64, value: f64, change: f64, partner: f64| {
-            ((product / partner - value) / change).max(gamma * longest).min(longest)
-        };
-        let primal =
-            blocking.0.filter(|_| own.primal == longest.primal).map_or(longest.primal, |k| {
-                length(longest.primal, s[k], step_s[k], z[k] + longest.dual * step_z[k])
-            });
-        let dual = blocking.1.filter(|_| own.dual == longest.dual).map_or(longest.dual, |k| {
-            length(longest.dual, z[k], step_z[k], s[k] + longest.primal * step_s[k])
-        });
-        let lengths = PrimalDual { primal, dual }.map(|length| SAFETY * length);
-        if longest == own && self.separate { lengths } else { PrimalDual::both(lengths.least()) }
-    }
+        let (own, [slack, multiplier]) = point.blocked_step(step);
+        let separate = self.separate && self.data.allows_separate_lengths(point, step, own);
+        let longest = if separate { own } else { PrimalDual::both(own.least()) };
 
-    fn admissible(
-        &self,
-        point: &D::Variables,
-        step: &D::Variables,
-        lengths: PrimalDual,
-    ) -> PrimalDual {
-        let is_valid = self.separate && self.data.allows_separate_lengths(point, step, lengths);
-        if is_valid { lengths } else { PrimalDual::both(lengths.least()) }
+        let product = (1.0 - LEAST_SHARE) * point.complementarity_after(step, longest);
+        let shortened = |longest: f64, value: f64, change: f64, partner: f64| {
+            ((product / partner - value) / change).max(LEAST_SHARE * longest).min(longest)
+        };
+        let PrimalDual { mut primal, mut dual } = longest;
+        if let Some(k) = slack.filter(|_| own.primal == longest.primal) {
+            primal = shortened(primal, s[k], step_s[k], z[k] + longest.dual * step_z[k]);
+        }
+        if let Some(k) = multiplier.filter(|_| own.dual == longest.dual) {
+            dual = shortened(dual, z[k], step_z[k], s[k] + longest.primal * step_s[k]);
+        }
+        let lengths = PrimalDual { primal, dual }.map(|length| SAFETY * length);
+        if separate { lengths } else { PrimalDual::both(lengths.least()) }
     }
 }

@@ -1,55 +1,68 @@
 //! The default stop test.
 
-use karush_core::knob;
 use karush_core::progress::{Iteration, StopTest, Verdict};
 
-/// Growth of φ by this factor over its least value suggests that there is no solution.
-const DIVERGENCE: f64 = 1e4;
+/// Test (10): φ this many times its least value suggests that there is no solution.
+const MERIT_GROWTH: f64 = 1e4;
+/// Test (12): so does a residual that has fallen this many times less than μ.
+const RESIDUAL_LAG: f64 = 1e8;
+/// Test (11): a run has stalled if no error has halved in this many iterations.
+const PATIENCE: usize = 30;
+/// After this many, the iterates are already searched for a certificate.
+const SUSPICION: usize = 5;
+/// A run has also stalled if this many diverging iterates in a row have given no certificate.
+const DIVERGENCE_PATIENCE: usize = 15;
 
-/// The termination tests of Gertz and Wright, built on φ = (‖r‖∞ + |gap|) / N.
-#[derive(Clone, Debug, Default)]
+/// The termination tests of Gertz and Wright, built on φ = ‖r‖∞ + |gap|, with two changes.
+/// Convergence is judged in the user's units, and divergence only starts a search for a proof.
+#[derive(Clone, Debug)]
 pub struct DefaultStopTest {
-    least: f64,
+    least_merit: f64,
+    first_lag: Option<f64>,
+    /// φ and the three errors, each as it was when it last halved.
     marks: [f64; 4],
-    since_progress: usize,
+    without_progress: usize,
     diverging: usize,
-    first_ratio: Option<f64>,
+}
+
+impl Default for DefaultStopTest {
+    fn default() -> Self {
+        let (least_merit, marks) = (f64::INFINITY, [f64::INFINITY; 4]);
+        Self { least_merit, first_lag: None, marks, without_progress: 0, diverging: 0 }
+    }
 }
 
 impl StopTest for DefaultStopTest {
-    fn reset(&mut self, _data_norm: f64) {
-        *self = Self { least: f64::INFINITY, marks: [f64::INFINITY; 4], ..Self::default() };
+    fn reset(&mut self) {
+        *self = Self::default();
     }
 
     fn judge(&mut self, iteration: &Iteration) -> Verdict {
-        let measures = iteration.measures;
-        let residual = measures.infeasibility.greatest();
-        let phi = residual + measures.gap.abs();
-        self.least = self.least.min(phi);
-        self.since_progress += 1;
-        let a = measures.accuracy;
-        for (mark, value) in self.marks.iter_mut().zip([
-            a.primal.excess.max(1.0),
-            a.dual.excess.max(1.0),
-            a.gap.excess.max(1.0),
-            phi,
-        ]) {
+        let (accuracy, residual) =
+            (iteration.measures.accuracy, iteration.measures.infeasibility.greatest());
+        let merit = residual + iteration.measures.gap.abs();
+        self.least_merit = self.least_merit.min(merit);
+
+        self.without_progress += 1;
+        let [primal, dual, gap] =
+            [accuracy.primal, accuracy.dual, accuracy.gap].map(|error| error.excess.max(1.0));
+        for (mark, value) in self.marks.iter_mut().zip([merit, primal, dual, gap]) {
             if value < 0.5 * *mark {
-                (*mark, self.since_progress) = (value, 0);
+                (*mark, self.without_progress) = (value, 0);
             }
         }
-        let ratio = residual / iteration.complementarity;
-        let first = *self.first_ratio.get_or_insert(ratio);
-        let diverging = phi >= DIVERGENCE * self.least
-            || (ratio >= 1e8 * first && a.primal.max(a.dual).excess > 1.0);
-        self.diverging += usize::from(diverging);
-        if self.since_progress >= knob("STALL", 15.0) as usize
-            || self.diverging > knob("DIV", 8.0) as usize
-        {
+
+        let lag = residual / iteration.complementarity;
+        let is_lagging =
+            lag >= RESIDUAL_LAG * *self.first_lag.get_or_insert(lag) && primal.max(dual) > 1.0;
+        let is_diverging = is_lagging || merit >= MERIT_GROWTH * self.least_merit;
+        self.diverging = if is_diverging { self.diverging + 1 } else { 0 };
+
+        if self.without_progress >= PATIENCE || self.diverging > DIVERGENCE_PATIENCE {
             Verdict::Stalled
-        } else if measures.accuracy.is_optimal() {
+        } else if accuracy.is_optimal() {
             Verdict::Converged
-        } else if diverging || self.since_progress > 4 {
+        } else if is_diverging || self.without_progress >= SUSPICION {
             Verdict::Diverging
         } else {
             Verdict::Continue

@@ -38,8 +38,8 @@ pub trait ProblemData {
         residuals: &mut Self::Residuals,
     ) -> Measures;
 
-    /// Whether the primal and dual parts of `step` may take these different lengths. A quadratic
-    /// term couples them, so that the dual residual need not fall.
+    /// Whether the primal and dual parts of `step` may take these different lengths. In a linear
+    /// program they may, but a quadratic term turns their difference into a dual residual.
     fn allows_separate_lengths(
         &self,
         _point: &Self::Variables,

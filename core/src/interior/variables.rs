@@ -2,6 +2,9 @@
 
 use crate::vector::{add_scaled, dot};
 
+/// The ratio test takes this many entries at a time.
+const BATCH: usize = 32;
+
 /// A number for the primal side of a problem and one for the dual, such as two step lengths.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct PrimalDual {
@@ -72,23 +75,31 @@ pub trait Variables: Clone {
 
     /// The longest lengths up to 1 that keep s and z nonnegative.
     fn longest_step(&self, step: &Self) -> PrimalDual {
-        let ((s, z), (step_s, step_z)) = (self.pairs(), step.pairs());
-        PrimalDual { primal: first_blocked(s, step_s).0, dual: first_blocked(z, step_z).0 }
+        self.blocked_step(step).0
     }
 
-    /// The pairs whose slack and whose multiplier would first reach zero, if within a unit step.
-    fn blocking_pairs(&self, step: &Self) -> (Option<usize>, Option<usize>) {
+    /// Those lengths, and the pairs whose slack and whose multiplier reach zero there, if any do.
+    fn blocked_step(&self, step: &Self) -> (PrimalDual, [Option<usize>; 2]) {
         let ((s, z), (step_s, step_z)) = (self.pairs(), step.pairs());
-        (first_blocked(s, step_s).1, first_blocked(z, step_z).1)
+        let ((primal, slack), (dual, multiplier)) =
+            (first_blocked(s, step_s), first_blocked(z, step_z));
+        (PrimalDual { primal, dual }, [slack, multiplier])
     }
 }
 
 fn first_blocked(values: &[f64], step: &[f64]) -> (f64, Option<usize>) {
     let (mut length, mut blocking) = (1.0, None);
-    for (index, (value, step)) in values.iter().zip(step).enumerate() {
-        // This rarely holds, so the loop seldom divides and its branch is predictable.
-        if value + length * step < 0.0 {
-            (length, blocking) = (-value / step, Some(index));
+    for (batch, (values, step)) in values.chunks(BATCH).zip(step.chunks(BATCH)).enumerate() {
+        // Few entries shorten the step, so most batches pass this test, which has no division.
+        let entries = || values.iter().zip(step);
+        if entries().fold(true, |clear, (value, step)| clear & (value + length * step >= 0.0)) {
+            continue;
+        }
+        for (index, (value, step)) in entries().enumerate() {
+            if value + length * step < 0.0 {
+                (length, blocking) = (-value / step, Some(batch * BATCH + index));
+                std::hint::cold_path();
+            }
         }
     }
     (length, blocking)

@@ -8,6 +8,8 @@ use crate::vector::{add_scaled, dot, largest};
 const MOST_CORRECTIONS: usize = 4;
 /// Refinement goes on while each correction cuts the error's 2-norm to this fraction.
 const LEAST_PROGRESS: f64 = 0.7;
+/// The tightest and the loosest relative residual asked of an iterative backend.
+const TOLERANCES: (f64, f64) = (1e-14, 1e-3);
 
 /// Improves steps by generalized conjugate residuals, with the factors as the preconditioner.
 ///
@@ -29,6 +31,12 @@ impl Refiner {
         Self { error: zeros(), corrections: std::array::from_fn(|_| (zeros(), zeros())) }
     }
 
+    /// The relative residual at which an iterative backend should have made the error small enough.
+    pub fn tolerance(residual: Parts<&[f64]>, allowed: Parts<f64>) -> f64 {
+        let size = largest(&residual.map(largest).into_array());
+        (allowed.x.min(allowed.y) / size).clamp(TOLERANCES.0, TOLERANCES.1)
+    }
+
     /// Moves `step` towards the solution of the `target` system, until each block of its error is
     /// within `allowed` or progress ends. `solver` has factored the nearby system `factored`.
     ///
@@ -40,7 +48,6 @@ impl Refiner {
         residual: Parts<&[f64]>,
         mut step: Parts<&mut [f64]>,
         allowed: Parts<f64>,
-        tolerance: f64,
     ) -> Result<(f64, f64), LinearError> {
         let sizes = target.sizes();
         let weights = allowed.into_array().map(f64::recip);
@@ -69,11 +76,12 @@ impl Refiner {
             else {
                 break;
             };
+            let error = sizes.split(&self.error);
             solver.solve(
                 factored,
-                sizes.split(&self.error),
+                error,
                 sizes.split_mut(correction),
-                tolerance,
+                Self::tolerance(error, allowed),
             )?;
             solver.work.refinements += 1;
             target.multiply(sizes.split(correction), sizes.split_mut(product));

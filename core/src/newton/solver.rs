@@ -149,23 +149,24 @@ impl NewtonSolver {
     }
 
     /// Finds the step for a residual, with the blocks last factored. An iterative backend aims at
-    /// the relative residual `tolerance`.
+    /// the relative residual `tolerance`, and its iterations are returned.
     pub fn solve(
         &mut self,
         blocks: &Blocks,
         residual: Parts<&[f64]>,
         step: Parts<&mut [f64]>,
         tolerance: f64,
-    ) -> Result<(), LinearError> {
+    ) -> Result<usize, LinearError> {
         let started = Instant::now();
         self.formulation.right_hand_side(blocks, residual, &mut self.reduced);
-        self.work.krylov_iterations += self.on_matrix(blocks, |backend, matrix, vector| {
+        let iterations = self.on_matrix(blocks, |backend, matrix, vector| {
             backend.solve(matrix, vector, tolerance)
         })?;
         self.formulation.recover(blocks, residual, &self.reduced, step);
         self.work.solves += 1;
+        self.work.krylov_iterations += iterations;
         self.work.solve_time += started.elapsed();
-        Ok(())
+        Ok(iterations)
     }
 
     fn on_matrix<T>(

@@ -7,6 +7,10 @@ use karush_core::operator::{Operator, Symmetric, columns};
 use karush_core::vector::{dot, largest};
 use sprs::CsMat;
 
+/// Unequal steps add (α_p − α_d)QΔx to the dual residual. They are allowed while its effect along
+/// Δx is within this multiple of the gap sᵀz.
+const MOST_COUPLING: f64 = 10.0;
+
 /// A quadratic program in the form that the formulations expect:
 ///
 /// ```text
@@ -109,8 +113,9 @@ impl ProblemData for GeneralProblem {
         // The terms of the gap can cancel by chance, and those of sᵀz cannot.
         let gap_bound = greater(dot(s, z), gap.abs());
         let row_errors = (0..y.len()).map(|i| (primal[i], row_terms[i], self.row_units[i]));
-        let bound_errors = self.bounds.iter().zip(&*slack).map(|(bound, &error)| {
-            (error, x[bound.variable].abs(), self.variable_units[bound.variable])
+        let bound_errors = self.bounds.iter().zip(&self.limits).map(|(bound, limit)| {
+            let x = x[bound.variable];
+            (greater(limit - bound.sign * x, 0.0), x.abs(), self.variable_units[bound.variable])
         });
         let dual_errors = dual.iter().zip(&self.variable_units).take(user_variables);
         let dual_error =
@@ -131,7 +136,7 @@ impl ProblemData for GeneralProblem {
         step: &Iterate,
         lengths: PrimalDual,
     ) -> bool {
-        if self.quadratic.nnz() == 0 {
+        if self.quadratic.nnz() == 0 || lengths.primal == lengths.dual {
             return true;
         }
         let mut curvature = 0.0;
@@ -141,7 +146,7 @@ impl ProblemData for GeneralProblem {
             }
         }
         let gap = point.complementarity() * point.s.len() as f64;
-        (lengths.primal - lengths.dual).abs() * curvature <= karush_core::knob("SEP", 1.0) * gap
+        (lengths.primal - lengths.dual).abs() * curvature <= MOST_COUPLING * gap
     }
 }
 

@@ -4,6 +4,7 @@
 
 mod convert;
 mod data;
+mod regularization;
 mod scaling;
 mod system;
 mod warm_start;

@@ -1,8 +1,21 @@
 //! Equilibration.
+//!
+//! Geometric means first undo the user's choice of units, which maximum norms alone do poorly.
+//! Ruiz's method then brings the largest entry of each row and column of `[Q Aᵀ; A 0]` near 1.
 
-use karush_core::knob;
 use karush_core::operator::columns;
 use karush_core::problem::QuadraticProgram;
+
+const GEOMETRIC_PASSES: usize = 4;
+const RUIZ_PASSES: usize = 3;
+/// Either kind of pass is not repeated once it moves no factor by more than this.
+const SETTLED: f64 = 1.5;
+/// An entry smaller than this share of the largest beside it is taken for noise, not a unit.
+const NEGLIGIBLE_ENTRY: f64 = 1e-8;
+/// A bound that allows zero and is this far from it says nothing of the variable's size.
+const LOOSE_BOUND: f64 = 1e8;
+/// No factor is further from 1 than this, so that products of a few cannot overflow.
+const WIDEST_FACTOR: f64 = 1e60;
 
 /// The scaled problem has the matrix `rows · A · variables`, and `objective` times the objective.
 /// Every factor is a power of two, so scaling makes no rounding error.
@@ -19,108 +32,91 @@ impl Scaling {
     }
 
     pub fn equilibrate(problem: &QuadraticProgram) -> Self {
+        // The diagonal of a semidefinite Q bounds the rest, so it stands for the whole.
+        let diagonal = columns(problem.quadratic()).enumerate().map(|(j, (rows, values))| {
+            if rows.last() == Some(&j) { values[rows.len() - 1].abs() } else { 0.0 }
+        });
+        let diagonal: Vec<f64> = diagonal.collect();
+
         let mut scaling = Self::none(problem);
-        for _ in 0..knob("GEO", 2.0) as usize {
-            scaling.geometric_pass(problem);
-        }
-        if knob("OBJFIRST", 1.0) > 0.0 {
-            scaling.balance_objective(problem);
-        }
-        for _ in 0..knob("RUIZ", 3.0) as usize {
-            scaling.ruiz_pass(problem);
-        }
-        scaling.balance_objective(problem);
-        scaling.rows.iter_mut().chain(&mut scaling.variables).for_each(|s| *s = power_of_two(*s));
-        scaling.objective = power_of_two(scaling.objective);
+        _ = (0..GEOMETRIC_PASSES).any(|_| scaling.geometric_pass(problem));
+        scaling.balance_objective(problem, &diagonal);
+        _ = (0..RUIZ_PASSES).any(|_| scaling.ruiz_pass(problem, &diagonal));
+        scaling.balance_objective(problem, &diagonal);
+
+        let factors =
+            scaling.rows.iter_mut().chain(&mut scaling.variables).chain([&mut scaling.objective]);
+        factors.for_each(|factor| *factor = nearest_power_of_two(*factor));
         scaling
     }
 
-    fn geometric_pass(&mut self, problem: &QuadraticProgram) {
+    /// Centres each row's magnitudes on 1, and then each column's. Returns whether it has settled.
+    fn geometric_pass(&mut self, problem: &QuadraticProgram) -> bool {
         let mut spans = vec![Span::EMPTY; self.rows.len()];
-        for ((rows, values), scale) in columns(problem.constraints()).zip(&self.variables) {
-            rows.iter().zip(values).for_each(|(&row, value)| spans[row].include(value * scale));
+        for ((rows, values), factor) in columns(problem.constraints()).zip(&self.variables) {
+            rows.iter().zip(values).for_each(|(&row, value)| spans[row].include(value * factor));
         }
-        self.rows.iter_mut().zip(spans).for_each(|(scale, span)| *scale = span.centring());
-        for ((rows, values), scale) in columns(problem.constraints()).zip(&mut self.variables) {
+        self.rows.iter_mut().zip(spans).for_each(|(factor, span)| *factor = span.centre().recip());
+
+        let mut is_settled = true;
+        for ((rows, values), factor) in columns(problem.constraints()).zip(&mut self.variables) {
             let mut span = Span::EMPTY;
             rows.iter().zip(values).for_each(|(&row, value)| span.include(value * self.rows[row]));
-            *scale = span.centring();
+            is_settled &= is_near_one(span.centre() * *factor);
+            *factor = span.centre().recip();
         }
+        is_settled
     }
 
-    fn ruiz_pass(&mut self, problem: &QuadraticProgram) {
-        let (mut row_sizes, mut sizes) =
-            (vec![0.0_f64; self.rows.len()], vec![0.0_f64; self.variables.len()]);
-        for (j, (rows, values)) in columns(problem.constraints()).enumerate() {
-            for (&i, value) in rows.iter().zip(values) {
-                let size = (self.rows[i] * value * self.variables[j]).abs();
-                row_sizes[i] = row_sizes[i].max(size);
-                sizes[j] = sizes[j].max(size);
+    /// Divides each row and column by the root of its largest entry. Returns whether it has settled.
+    fn ruiz_pass(&mut self, problem: &QuadraticProgram, diagonal: &[f64]) -> bool {
+        let mut is_settled = true;
+        let mut shrink = |factor: &mut f64, span: Span| {
+            if span.greatest.is_normal() {
+                *factor /= span.greatest.sqrt();
+                is_settled &= is_near_one(span.greatest.sqrt());
             }
-        }
-        if knob("RQ", 1.0) > 0.0 {
-            for (j, (rows, values)) in columns(problem.quadratic()).enumerate() {
-                if rows.last() == Some(&j) {
-                    sizes[j] = sizes[j].max(
-                        (values[rows.len() - 1] * self.objective * self.variables[j].powi(2)).abs(),
-                    );
-                }
+        };
+        let mut row_spans = vec![Span::EMPTY; self.rows.len()];
+        let columns = columns(problem.constraints()).zip(diagonal);
+        for (((rows, values), curvature), factor) in columns.zip(&mut self.variables) {
+            let mut span = Span::EMPTY;
+            span.include(self.objective * curvature * *factor * *factor);
+            for (&row, value) in rows.iter().zip(values) {
+                let entry = self.rows[row] * value * *factor;
+                row_spans[row].include(entry);
+                span.include(entry);
             }
+            shrink(factor, span);
         }
-        let all = self.rows.iter_mut().zip(row_sizes).chain(self.variables.iter_mut().zip(sizes));
-        all.filter(|(_, size)| *size > 0.0).for_each(|(scale, size)| *scale /= size.sqrt());
+        self.rows.iter_mut().zip(row_spans).for_each(|(factor, span)| shrink(factor, span));
+        is_settled
     }
 
-    /// Makes a typical variable and a typical entry of the gradient about 1.
-    fn balance_objective(&mut self, problem: &QuadraticProgram) {
-        let p = knob("MEANP", 0.0);
-        let mean = |values: &mut dyn Iterator<Item = f64>| {
-            let (mut sum, mut count) = (0.0, 0.0);
-            for v in values.filter(|v| v.is_normal()) {
-                sum += if p == 0.0 { v.abs().ln() } else { v.abs().powf(p) };
-                count += 1.0;
-            }
-            if count == 0.0 {
-                None
-            } else {
-                Some(if p == 0.0 { (sum / count).exp() } else { (sum / count).powf(1.0 / p) })
-            }
-        };
-        let forced = |(lower, upper): (f64, f64)| 0.0_f64.max(lower).min(upper);
-        let near = |(lower, upper): (f64, f64)| {
-            if forced((lower, upper)) != 0.0 {
-                forced((lower, upper))
-            } else {
-                let v = if lower == 0.0 {
-                    upper
-                } else if upper == 0.0 {
-                    lower
-                } else {
-                    upper.min(-lower)
-                };
-                if v.abs() < 1e8 { v } else { 0.0 }
-            }
-        };
-        let rows =
-            problem.row_bounds().iter().zip(&self.rows).map(|(limits, scale)| near(limits) * scale);
+    /// Makes a typical variable and a typical entry of the gradient about 1. A stays as it is.
+    fn balance_objective(&mut self, problem: &QuadraticProgram, diagonal: &[f64]) {
+        let rows = problem
+            .row_bounds()
+            .iter()
+            .zip(&self.rows)
+            .map(|(limits, factor)| size_hint(limits) * factor);
         let bounds = problem
             .bounds()
             .iter()
             .zip(&self.variables)
-            .map(|(limits, scale)| near(limits) / scale);
-        let primal = mean(&mut rows.chain(bounds)).unwrap_or(1.0);
-        let mut gradient = columns(problem.quadratic()).enumerate().map(|(j, (rows, values))| {
-            let q = if rows.last() == Some(&j) { values[rows.len() - 1] } else { 0.0 };
-            (problem.linear()[j] * self.variables[j]).abs()
-                + (q * self.variables[j].powi(2) * primal).abs()
-        });
-        let dual = mean(&mut gradient).unwrap_or(1.0);
-        self.rows.iter_mut().for_each(|scale| *scale /= primal);
-        self.variables.iter_mut().for_each(|scale| *scale *= primal);
-        self.objective = 1.0 / (primal * dual);
+            .map(|(limits, factor)| size_hint(limits) / factor);
+        let primal = typical(rows.chain(bounds));
+        let terms = problem.linear().iter().zip(diagonal).zip(&self.variables);
+        let dual = typical(terms.map(|((cost, curvature), factor)| {
+            (cost.abs() + curvature * factor * primal) * factor
+        }));
+        self.rows.iter_mut().for_each(|factor| *factor /= primal);
+        self.variables.iter_mut().for_each(|factor| *factor *= primal);
+        self.objective = (primal * dual).recip();
     }
 }
 
+/// The least and greatest of some nonzero magnitudes.
 #[derive(Clone, Copy)]
 struct Span {
     least: f64,
@@ -130,25 +126,45 @@ struct Span {
 impl Span {
     const EMPTY: Self = Self { least: f64::INFINITY, greatest: 0.0 };
 
+    #[inline]
     fn include(&mut self, value: f64) {
         let size = value.abs();
-        if size > self.greatest {
-            self.greatest = size;
-        }
-        if size < self.least && size > 0.0 {
-            self.least = size;
-        }
+        let nonzero = if size > 0.0 { size } else { f64::INFINITY };
+        self.least = if nonzero < self.least { nonzero } else { self.least };
+        self.greatest = if size > self.greatest { size } else { self.greatest };
     }
 
-    fn centring(self) -> f64 {
-        if self.greatest == 0.0 {
-            return 1.0;
-        }
-        (self.least.max(1e-8 * self.greatest).sqrt() * self.greatest.sqrt()).recip()
+    #[inline]
+    fn centre(self) -> f64 {
+        let square = self.least.max(NEGLIGIBLE_ENTRY * self.greatest) * self.greatest;
+        if square.is_normal() { square.sqrt() } else { 1.0 }
     }
 }
 
-fn power_of_two(value: f64) -> f64 {
-    const EXPONENT: u64 = 0x7ff << 52;
-    f64::from_bits((value.clamp(1e-100, 1e100) * std::f64::consts::SQRT_2).to_bits() & EXPONENT)
+fn is_near_one(ratio: f64) -> bool {
+    (SETTLED.recip()..=SETTLED).contains(&ratio)
+}
+
+/// What limits suggest of a value's size: the least that they force, or else the nearer reach.
+fn size_hint((lower, upper): (f64, f64)) -> f64 {
+    if lower > 0.0 || upper < 0.0 {
+        return lower.max(-upper);
+    }
+    let reach = if lower == 0.0 || upper == 0.0 { upper - lower } else { upper.min(-lower) };
+    if reach < LOOSE_BOUND { reach } else { 0.0 }
+}
+
+/// Roughly the geometric mean of the positive values, or 1 if there are none.
+fn typical(values: impl Iterator<Item = f64>) -> f64 {
+    // Read as an integer, a positive float is close to an affine function of its logarithm.
+    let bits = values.filter(|value| value.is_normal()).map(|value| u128::from(value.to_bits()));
+    let (sum, count) = bits.fold((0, 0), |(sum, count), bits| (sum + bits, count + 1));
+    sum.checked_div(count).map_or(1.0, |mean| f64::from_bits(mean as u64))
+}
+
+fn nearest_power_of_two(value: f64) -> f64 {
+    const EXPONENT_BITS: u64 = 0x7ff << 52;
+    let value =
+        if value.is_nan() { 1.0 } else { value.clamp(WIDEST_FACTOR.recip(), WIDEST_FACTOR) };
+    f64::from_bits((value * std::f64::consts::SQRT_2).to_bits() & EXPONENT_BITS)
 }

@@ -1,28 +1,40 @@
 //! The Newton equations of the general structure, regularized and refined.
 
 use karush_core::backend::{Analysis, LinearError};
-use karush_core::interior::{Iterate, LinearSystem, PrimalDual, Variables};
-use karush_core::knob;
+use karush_core::interior::{Iterate, LinearSystem, PrimalDual, Residual, Variables};
 use karush_core::newton::{Blocks, NewtonSolver, Parts, Refiner};
 use karush_core::operator::{Sparse, Symmetric};
 use karush_core::vector::largest;
 
 use super::GeneralProblem;
 use super::data::GeneralResiduals;
+use super::regularization::Regularization;
+
+/// A step may leave this share of a residual.
+const RESIDUAL_SHARE: f64 = 0.05;
+/// With no bounds one exact step solves the problem, so it should leave next to nothing.
+const EXACT_SHARE: f64 = 1e-12;
+/// A step may miss each complementarity product by this share of μ.
+const PRODUCT_SHARE: f64 = 0.1;
+/// An error below this share of the iterate is mostly rounding.
+const ROUNDING: f64 = 1e-14;
+/// An iterate smaller than this is taken to be this large, in an equilibrated problem.
+const LEAST_SIZE: f64 = 1e-3;
+/// Factors that give one step this far within its allowance are not checked again.
+const TRUSTED_ERROR: f64 = 0.3;
+/// The most times that one solve factors again with larger shifts.
+const MOST_RETRIES: usize = 3;
 
 /// The [`LinearSystem`] of a [`GeneralProblem`], on any formulation and backend.
 pub struct GeneralSystem<'a> {
     solver: &'a mut NewtonSolver,
     refiner: Refiner,
-    shift: PrimalDual,
-    next: PrimalDual,
+    regularization: Regularization,
     primal_shift: Vec<f64>,
     dual_shift: Vec<f64>,
-    zeros: Vec<f64>,
+    no_shift: Vec<f64>,
     right_hand_side: Vec<f64>,
-    trusted: bool,
-    size: PrimalDual,
-    replaced: usize,
+    is_trusted: bool,
 }
 
 impl GeneralProblem {
@@ -32,59 +44,108 @@ impl GeneralProblem {
         solver: &mut NewtonSolver,
         threads: usize,
     ) -> Result<Analysis, LinearError> {
-        let (n, m, p) = (self.linear.len(), self.targets.len(), self.bounds.len());
+        let Parts { x: n, y: m, z: p } = self.sizes();
         let ones = vec![1.0; n.max(m).max(p)];
         let (hessian, jacobian) = (Symmetric(&self.quadratic), Sparse(&self.constraints));
         let (pairs, shifts) = ((&ones[..p], &ones[..p]), (&ones[..n], &ones[..m]));
         solver.analyse(&Blocks::new(&hessian, &jacobian, &self.bounds, pairs, shifts), threads)
+    }
+
+    fn sizes(&self) -> Parts<usize> {
+        Parts { x: self.linear.len(), y: self.targets.len(), z: self.bounds.len() }
     }
 }
 
 impl<'a> GeneralSystem<'a> {
     /// The system for a problem whose pattern `solver` has analysed.
     pub fn new(data: &GeneralProblem, solver: &'a mut NewtonSolver) -> Self {
-        let sizes = Parts { x: data.linear.len(), y: data.targets.len(), z: data.bounds.len() };
-        let shift = PrimalDual { primal: knob("RHO", 1e-9), dual: knob("DELTA", 1e-9) };
+        let sizes = data.sizes();
         Self {
             solver,
             refiner: Refiner::new(sizes),
-            shift,
-            next: shift,
+            regularization: Regularization::new(),
             primal_shift: vec![0.0; sizes.x],
             dual_shift: vec![0.0; sizes.y],
-            zeros: vec![0.0; sizes.x.max(sizes.y)],
+            no_shift: vec![0.0; sizes.x.max(sizes.y)],
             right_hand_side: vec![0.0; sizes.total()],
-            trusted: false,
-            size: PrimalDual::both(1.0),
-            replaced: 0,
+            is_trusted: false,
         }
     }
 
-    fn refactor(&mut self, data: &GeneralProblem, point: &Iterate) -> Result<(), LinearError> {
+    /// Solves with the present factors, and refines towards the system with no shifts. Returns
+    /// whether the step is so poor that larger shifts should be tried.
+    fn attempt(
+        &mut self,
+        data: &GeneralProblem,
+        point: &Iterate,
+        step: &mut Iterate,
+    ) -> Result<bool, LinearError> {
+        let sizes = data.sizes();
         let (hessian, jacobian) = (Symmetric(&data.quadratic), Sparse(&data.constraints));
-        loop {
-            self.next = self.shift;
-            self.primal_shift.fill(self.shift.primal);
-            self.dual_shift.fill(self.shift.dual);
-            let shifts = (&self.primal_shift[..], &self.dual_shift[..]);
-            let blocks = Blocks::new(&hessian, &jacobian, &data.bounds, point.pairs(), shifts);
-            match self.solver.factor(&blocks) {
-                Err(LinearError::Breakdown) if self.shift.least() < 1e-4 => {
-                    self.shift = self.shift.map(|s| s * 100.0)
-                }
-                outcome => return outcome.map(|f| self.replaced = f.replaced_pivots),
-            }
+        let blocks = |shifts| Blocks::new(&hessian, &jacobian, &data.bounds, point.pairs(), shifts);
+        let factored = blocks((&self.primal_shift, &self.dual_shift));
+        let exact = blocks((&self.no_shift[..sizes.x], &self.no_shift[..sizes.y]));
+        let right = sizes.split(&self.right_hand_side);
+        let mut step = Parts { x: &mut step.x[..], y: &mut step.y[..], z: &mut step.z[..] };
+        if self.is_trusted {
+            return self.solver.solve(&factored, right, step, 0.0).map(|_| false);
         }
+
+        let allowed = affordable_error(point, right);
+        let iterations = self.solver.solve(
+            &factored,
+            right,
+            step.reborrow(),
+            Refiner::tolerance(right, allowed),
+        )?;
+        let shifts = self.regularization.shifts;
+        let bias = PrimalDual {
+            primal: shifts.primal * largest(step.x) / allowed.x,
+            dual: shifts.dual * largest(step.y) / allowed.y,
+        };
+        let (before, after) =
+            self.refiner.refine(self.solver, (&factored, &exact), right, step, allowed)?;
+        // One solve by an iterative backend says nothing about the next.
+        self.is_trusted = before < TRUSTED_ERROR && iterations == 0;
+        Ok(self.regularization.learn(bias, before, after))
+    }
+}
+
+/// The error in each block of the Newton equations that would not slow the method.
+///
+/// μ/‖y‖ is about the smallest slack and μ/‖x‖ the smallest multiplier, so an error below those is
+/// harmless even when the residual itself has vanished.
+fn affordable_error(point: &Iterate, right: Parts<&[f64]>) -> Parts<f64> {
+    let mu = point.complementarity();
+    let (primal, dual) = (largest(&point.x).max(LEAST_SIZE), largest(&point.y).max(LEAST_SIZE));
+    let share = if point.s.is_empty() { EXACT_SHARE } else { RESIDUAL_SHARE };
+    Parts {
+        x: (share * largest(right.x)).max(mu / primal).max(ROUNDING * dual),
+        y: (share * largest(right.y)).max(mu / dual).max(ROUNDING * primal),
+        z: (PRODUCT_SHARE * mu).max(EXACT_SHARE * largest(right.z)).max(ROUNDING * ROUNDING),
     }
 }
 
 impl LinearSystem<GeneralProblem> for GeneralSystem<'_> {
     fn factor(&mut self, data: &GeneralProblem, point: &Iterate) -> Result<(), LinearError> {
-        self.shift = self.next;
-        self.trusted = false;
-        self.size =
-            PrimalDual { primal: largest(&point.x).max(1e-3), dual: largest(&point.y).max(1e-3) };
-        self.refactor(data, point)
+        let (hessian, jacobian) = (Symmetric(&data.quadratic), Sparse(&data.constraints));
+        self.is_trusted = false;
+        loop {
+            let shifts = self.regularization.advance();
+            self.primal_shift.fill(shifts.primal);
+            self.dual_shift.fill(shifts.dual);
+            let shifts = (&self.primal_shift[..], &self.dual_shift[..]);
+            match self.solver.factor(&Blocks::new(
+                &hessian,
+                &jacobian,
+                &data.bounds,
+                point.pairs(),
+                shifts,
+            )) {
+                Err(LinearError::Breakdown) if self.regularization.escalate() => {}
+                outcome => return outcome.map(drop),
+            }
+        }
     }
 
     fn solve(
@@ -94,98 +155,23 @@ impl LinearSystem<GeneralProblem> for GeneralSystem<'_> {
         residuals: &GeneralResiduals,
         step: &mut Iterate,
     ) -> Result<(), LinearError> {
-        let residual = &residuals.residual;
-        let (hessian, jacobian) = (Symmetric(&data.quadratic), Sparse(&data.constraints));
-        let sizes = Parts { x: point.x.len(), y: point.y.len(), z: point.z.len() };
-        let right = sizes.split_mut(&mut self.right_hand_side);
-        right.x.copy_from_slice(&residual.dual);
-        right.y.iter_mut().zip(&residual.primal).for_each(|(right, residual)| *right = -residual);
-        let pairs = residual.complementarity.iter().zip(point.z.iter().zip(&residual.slack));
-        right
-            .z
-            .iter_mut()
-            .zip(pairs)
-            .for_each(|(right, (product, (z, slack)))| *right = -product - z * slack);
-
-        let mut retries = 0;
-        loop {
-            let right = sizes.split(&self.right_hand_side);
-            let blocks =
-                |shifts| Blocks::new(&hessian, &jacobian, &data.bounds, point.pairs(), shifts);
-            let factored = blocks((&self.primal_shift[..], &self.dual_shift[..]));
-            let exact = blocks((&self.zeros[..sizes.x], &self.zeros[..sizes.y]));
-            let mut parts = Parts { x: &mut step.x[..], y: &mut step.y[..], z: &mut step.z[..] };
-            self.solver.solve(&factored, right, parts.reborrow(), 1e-10)?;
-            if self.trusted {
-                break;
-            }
-            let mu = point.complementarity();
-            let eta = if sizes.z == 0 { 1e-12 } else { knob("ETA", 0.05) };
-            let tau = knob("TAU", 0.1) * mu;
-            let floor = knob("FLOOR", 1e-14);
-            let allowed = Parts {
-                x: (eta * largest(right.x)).max(tau / self.size.primal).max(floor * self.size.dual),
-                y: (eta * largest(right.y)).max(tau / self.size.dual).max(floor * self.size.primal),
-                z: (0.1 * mu).max(1e-10 * largest(right.z)).max(1e-100),
-            };
-            let bias = PrimalDual {
-                primal: self.shift.primal * largest(parts.x) / allowed.x,
-                dual: self.shift.dual * largest(parts.y) / allowed.y,
-            };
-            let (before, after) = self.refiner.refine(
-                self.solver,
-                (&factored, &exact),
-                right,
-                parts,
-                allowed,
-                1e-10,
-            )?;
-            if knob("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "      rho {:.0e} delta {:.0e} bias {:.1e} {:.1e} before {before:.1e} after {after:.1e} allowed {:.1e} {:.1e} replaced {} size {:.1e} {:.1e}",
-                    self.shift.primal,
-                    self.shift.dual,
-                    bias.primal,
-                    bias.dual,
-                    allowed.x,
-                    allowed.y,
-                    self.replaced,
-                    self.size.primal,
-                    self.size.dual
-                );
-            }
-            self.trusted = before < knob("TRUST", 0.3);
-            let unstable = before > 3.0 * bias.greatest() && before > 1.0;
-            let least = knob("MINREG", 1e-15);
-            if unstable {
-                if after > knob("UPAT", 1.0) {
-                    let up = knob("UP", 10.0);
-                    let grow =
-                        |s: f64, b: f64| if b * up < before { (s * up).min(1e-5) } else { s };
-                    self.next = PrimalDual {
-                        primal: grow(self.shift.primal, bias.primal),
-                        dual: grow(self.shift.dual, bias.dual),
-                    };
-                }
-                if after > knob("REDO", 100.0) && retries < 3 && self.next != self.shift {
-                    retries += 1;
-                    self.shift = self.next;
-                    self.refactor(data, point)?;
-                    continue;
-                }
-            } else {
-                let down = knob("DOWN", 10.0);
-                let at = knob("DOWNAT", 0.3);
-                if bias.primal > at {
-                    self.next.primal = (self.shift.primal / down).max(least);
-                }
-                if bias.dual > at {
-                    self.next.dual = (self.shift.dual / down).max(least);
-                }
-            }
-            break;
+        // Δs = EΔx + slack residual is eliminated here, and recovered at the end.
+        let Residual { dual, primal, slack, complementarity } = &residuals.residual;
+        let right = data.sizes().split_mut(&mut self.right_hand_side);
+        right.x.copy_from_slice(dual);
+        right.y.iter_mut().zip(primal).for_each(|(right, residual)| *right = -residual);
+        for (((right, product), z), slack) in
+            right.z.iter_mut().zip(complementarity).zip(&point.z).zip(slack)
+        {
+            *right = -product - z * slack;
         }
-        for ((step_s, bound), slack) in step.s.iter_mut().zip(&data.bounds).zip(&residual.slack) {
+
+        let mut retries = 0..MOST_RETRIES;
+        while self.attempt(data, point, step)? && retries.next().is_some() {
+            self.factor(data, point)?;
+        }
+
+        for ((step_s, bound), slack) in step.s.iter_mut().zip(&data.bounds).zip(slack) {
             *step_s = bound.sign * step.x[bound.variable] + slack;
         }
         Ok(())

@@ -59,7 +59,7 @@ impl StartPoint<GeneralProblem> for WarmStart<'_> {
         }
 
         let error = data.evaluate(&point, tolerances, &mut residuals).infeasibility.greatest();
-        let margin = (karush_core::knob("WARM", 1.0) * error).clamp(LEAST_MARGIN, GREATEST_MARGIN);
+        let margin = error.clamp(LEAST_MARGIN, GREATEST_MARGIN);
         for (s, z) in point.s.iter_mut().zip(&mut point.z) {
             let (larger, smaller) = if s > z { (s, z) } else { (z, s) };
             *larger = larger.max(margin.sqrt());

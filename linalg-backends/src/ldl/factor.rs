@@ -71,6 +71,15 @@ impl Factors {
             let entries = structure.matrix.get(column);
             let mut pivot = values[entries[0].source as usize];
             let mut terms = pivot.abs();
+            let span = structure.thin.span(column);
+            if structure.links.span(column).is_empty() {
+                // A leaf of the tree, as most columns are, has the matrix's own pattern.
+                let inverse = self.pivots.accept(column, pivot, terms, structure.signs[column]);
+                for (value, entry) in thin[span].iter_mut().zip(&entries[1..]) {
+                    *value = inverse * values[entry.source as usize];
+                }
+                continue;
+            }
             for entry in &entries[1..] {
                 work[entry.index as usize] = values[entry.source as usize];
             }
@@ -84,7 +93,6 @@ impl Factors {
                 }
             }
             let inverse = self.pivots.accept(column, pivot, terms, structure.signs[column]);
-            let span = structure.thin.span(column);
             for (&row, value) in rows[span.clone()].iter().zip(&mut thin[span]) {
                 *value = inverse * std::mem::take(&mut work[row as usize]);
             }

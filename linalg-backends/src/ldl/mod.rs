@@ -50,7 +50,7 @@ impl Backend for FaerLdl {
 
     fn analyse(&mut self, matrix: &SystemMatrix, threads: usize) -> Result<Analysis, LinearError> {
         *self = Self::default();
-        let elimination = ordering::fill_reducing(matrix.entries()?)?;
+        let elimination = ordering::fill_reducing(matrix.entries()?, matrix.signs)?;
         let layout = supernodes::lay_out(&elimination);
         let structure = Structure::new(&elimination, &layout, matrix.signs)?;
         drop(elimination);

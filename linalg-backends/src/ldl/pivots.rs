@@ -2,6 +2,12 @@
 
 use karush_core::backend::LinearError;
 
+/// A pivot no larger than this share of its terms is all rounding error.
+const LOST: f64 = 1e-15;
+/// It is replaced by this share: large enough to keep the noise in its column from growing, and
+/// small enough for refinement to make up for it.
+const REPLACEMENT: f64 = 1e-8;
+
 #[derive(Clone, Debug, Default)]
 pub struct Pivots {
     pub values: Vec<f64>,
@@ -9,21 +15,12 @@ pub struct Pivots {
     /// For a panel's column, the sum of the magnitudes that have gone into its pivot so far.
     pub terms: Vec<f64>,
     replaced: usize,
-    lost: f64,
-    replacement: f64,
 }
 
 impl Pivots {
     pub fn new(order: usize) -> Self {
         let zeros = || vec![0.0; order];
-        Self {
-            values: zeros(),
-            inverses: zeros(),
-            terms: zeros(),
-            replaced: 0,
-            lost: karush_core::knob("LOST", 1e-15),
-            replacement: karush_core::knob("REPL", 1e-8),
-        }
+        Self { values: zeros(), inverses: zeros(), terms: zeros(), replaced: 0 }
     }
 
     pub fn begin(&mut self, thin_count: usize) {
@@ -37,9 +34,8 @@ impl Pivots {
     #[inline(always)]
     pub fn accept(&mut self, column: usize, mut pivot: f64, terms: f64, sign: i8) -> f64 {
         let sign = f64::from(sign);
-        if sign * pivot <= self.lost * terms {
-            pivot =
-                sign * if terms > 0.0 { pivot.abs().max(self.replacement * terms) } else { 1.0 };
+        if sign * pivot <= LOST * terms {
+            pivot = sign * if terms > 0.0 { pivot.abs().max(REPLACEMENT * terms) } else { 1.0 };
             self.replaced += 1;
         }
         (self.values[column], self.inverses[column]) = (pivot, pivot.recip());

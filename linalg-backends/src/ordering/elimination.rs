@@ -31,6 +31,24 @@ impl<T: Copy + Default> Lists<T> {
         Self { starts, items }
     }
 
+    pub fn with_capacity(lists: usize, items: usize) -> Self {
+        let mut starts = Vec::with_capacity(lists + 1);
+        starts.push(0);
+        Self { starts, items: Vec::with_capacity(items) }
+    }
+
+    /// Ends a list, which also takes any items pushed since the last one ended.
+    pub fn push(&mut self, items: impl IntoIterator<Item = T>) {
+        self.items.extend(items);
+        self.starts.push(self.items.len() as u32);
+    }
+
+    /// Every `(list, item)`.
+    pub fn pairs(&self) -> impl Iterator<Item = (usize, T)> {
+        (0..self.starts.len() - 1)
+            .flat_map(|list| self.get(list).iter().map(move |&item| (list, item)))
+    }
+
     #[inline(always)]
     pub fn span(&self, list: usize) -> Range<usize> {
         self.starts[list] as usize..self.starts[list + 1] as usize

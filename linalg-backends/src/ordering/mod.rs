@@ -1,59 +1,48 @@
 //! Fill-reducing orderings of a symmetric matrix.
 
 mod elimination;
+mod graph;
 
 pub use elimination::{Elimination, Entry, Lists, NONE};
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::SymbolicSparseColMatRef;
-use faer::sparse::linalg::amd;
 use karush_core::backend::LinearError;
-use karush_core::operator::columns;
 use sprs::CsMat;
 
-/// Nested dissection takes about as long per entry of the matrix as 20,000 multiply-adds take in a
-/// dense kernel. It is tried when one factorization costs half of that, so that it can repay
-/// itself within a run, and adds little to a run in which it loses.
-const DISSECTION_WORK_PER_ENTRY: f64 = 1e4;
+use graph::Graph;
 
-/// The better of approximate minimum degree and, where it is worth trying, nested dissection.
-pub fn fill_reducing(upper: &CsMat<f64>) -> Result<Elimination, LinearError> {
-    // Both orderings index the two triangles, and some elbow room, with 32 signed bits.
-    if i32::try_from(4 * upper.nnz()).is_err() {
-        return Err(LinearError::too_large(upper.nnz()));
+// An ordering is tried once a factorization takes this many multiply-adds per entry of the matrix.
+// It then adds little to a run in which it loses.
+const FREE_ORDER_WORK: f64 = 500.0;
+const DISSECTION_WORK: f64 = 1e4;
+/// The safer order is given up only for one that takes this many times less work.
+const FREE_ORDER_GAIN: f64 = 3.0;
+
+/// An order for LDLᵀ without pivoting, given the sign of each pivot.
+///
+/// In a Newton system the positive block's diagonal is mere regularization. An early pivot there
+/// adds huge terms to the negative block, whose own entries are then lost to rounding. So the
+/// negative block goes first where it can, as in the normal equations. The fill is usually the
+/// same, and the graph that is left to order is smaller.
+pub fn fill_reducing(upper: &CsMat<f64>, signs: &[i8]) -> Result<Elimination, LinearError> {
+    let work = |elimination: &Elimination| elimination.multiply_adds() / upper.nnz() as f64;
+    let whole = Graph::new(upper)?;
+    let reduced = whole.after_negative_pivots(signs);
+    let mut graph = reduced.as_ref().unwrap_or(&whole);
+    let mut best = Elimination::new(upper, graph.minimum_degree()?);
+
+    if reduced.is_some() && work(&best) > FREE_ORDER_WORK {
+        let free = Elimination::new(upper, whole.minimum_degree()?);
+        if FREE_ORDER_GAIN * work(&free) < work(&best) {
+            (graph, best) = (&whole, free);
+        }
     }
-    let mut best = Elimination::new(upper, minimum_degree(upper)?);
-    if best.multiply_adds() > DISSECTION_WORK_PER_ENTRY * upper.nnz() as f64
-        && let Some(order) = nested_dissection(upper)
+    if work(&best) > DISSECTION_WORK
+        && let Some(order) = graph.nested_dissection()
     {
         let dissected = Elimination::new(upper, order);
-        if dissected.multiply_adds() < best.multiply_adds() {
+        if work(&dissected) < work(&best) {
             best = dissected;
         }
     }
     Ok(best)
-}
-
-fn minimum_degree(upper: &CsMat<f64>) -> Result<Vec<u32>, LinearError> {
-    let n = upper.cols();
-    let narrow = |indices: &[usize]| indices.iter().map(|&index| index as u32).collect::<Vec<_>>();
-    let (starts, rows) = (narrow(upper.indptr().raw_storage()), narrow(upper.indices()));
-    let pattern = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &rows);
-    let (mut order, mut inverse) = (vec![0; n], vec![0; n]);
-    let mut scratch = MemBuffer::new(amd::order_scratch::<u32>(n, rows.len()));
-    amd::order(&mut order, &mut inverse, pattern, Default::default(), MemStack::new(&mut scratch))
-        .map_err(|_| LinearError::too_large(rows.len()))?;
-    Ok(order)
-}
-
-fn nested_dissection(upper: &CsMat<f64>) -> Option<Vec<u32>> {
-    let edges = columns(upper).enumerate().flat_map(|(column, (rows, _))| {
-        let off_diagonal = rows.iter().filter(move |&&row| row != column);
-        off_diagonal.flat_map(move |&row| [(column, row as i32), (row, column as i32)])
-    });
-    let graph = Lists::group(upper.cols(), || edges.clone());
-    let starts: Vec<i32> = graph.starts.iter().map(|&start| start as i32).collect();
-    let pattern = feral_metis::CscPattern::new(upper.cols(), &starts, &graph.items)?;
-    let order = feral_metis::metis_order(&pattern).ok()?;
-    Some(order.into_iter().map(|index| index as u32).collect())
 }
