@@ -53,8 +53,8 @@ pub mod seams {
     };
     pub use karush_core::formulation::Formulation;
     pub use karush_core::interior::{
-        Iterate, LinearSystem, Measures, PrimalDual, ProblemData, Residual, Residuals, StartPoint,
-        Variables,
+        Aim, Iterate, LinearSystem, Measures, PrimalDual, ProblemData, Residual, Residuals,
+        StartPoint, Variables,
     };
     pub use karush_core::newton::{
         Assembler, Blocks, Bound, Curvature, LinearWork, Mismatch, NewtonSolver, Parts, compatible,

@@ -98,7 +98,7 @@ pub struct Settings {
     pub presolve: bool,
     /// Whether to equilibrate the rows, columns and objective. Default true.
     pub scaling: bool,
-    /// Whether primal and dual steps may differ in length where that is valid. Default true.
+    /// Whether primal and dual steps may differ in length. Default true.
     pub separate_steps: bool,
     /// The most centrality correctors in an iteration of `gondzio`. By default this follows from
     /// the cost of a factorization relative to a solve.

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use karush_algorithms::convex::{Budget, Ending, Referee, Run, gondzio, mehrotra};
+use karush_algorithms::convex::{Budget, Ending, Referee, Run, StepRule, gondzio, mehrotra};
 use karush_core::interior::{Iterate, StartPoint};
 use karush_core::newton::NewtonSolver;
 use karush_core::problem::QuadraticProgram;
@@ -18,6 +18,7 @@ pub struct Engine<'a> {
     pub algorithm: Algorithm,
     /// The formulation and backend, before any analysis.
     pub pair: NewtonSolver,
+    pub step_rule: StepRule,
     pub statistics: Statistics,
     pub warnings: Vec<String>,
 }
@@ -34,7 +35,16 @@ pub struct Job<'a> {
 impl<'a> Engine<'a> {
     pub fn new(budget: Budget<'a>, pair: NewtonSolver) -> Self {
         let algorithm = budget.settings().algorithm.unwrap_or(CONVEX_ALGORITHM);
-        Self { budget, algorithm, pair, statistics: Statistics::default(), warnings: Vec::new() }
+        let separate = budget.settings().separate_steps;
+        let step_rule = if separate { StepRule::Separate } else { StepRule::Common };
+        Self {
+            budget,
+            algorithm,
+            pair,
+            step_rule,
+            statistics: Statistics::default(),
+            warnings: Vec::new(),
+        }
     }
 
     pub fn standard_form(&mut self, problem: &QuadraticProgram) -> GeneralProblem {
@@ -55,7 +65,7 @@ impl<'a> Engine<'a> {
         let Job { data, phase, start, stop_test, referee } = job;
         let mut system = GeneralSystem::new(data, solver);
         let method = if self.algorithm == Algorithm::Mehrotra { mehrotra } else { gondzio };
-        let mut run = Run::new(data, phase, &mut self.budget, stop_test, referee);
+        let mut run = Run::new(data, phase, self.step_rule, &mut self.budget, stop_test, referee);
         let outcome = start
             .start(data, &mut system)
             .and_then(|mut point| method(data, &mut system, &mut point, &mut run));

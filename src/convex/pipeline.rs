@@ -1,6 +1,6 @@
 //! One solve, from the user's problem to its status.
 
-use karush_algorithms::convex::{Budget, Ending};
+use karush_algorithms::convex::{Budget, Ending, StepRule};
 use karush_algorithms::presolve::{Presolved, Reductions, presolve};
 use karush_core::check::{Conflict, crossed_limits, farkas_certificate, improving_ray};
 use karush_core::interior::{ProblemData, StartPoint};
@@ -112,10 +112,44 @@ impl<'a> Pipeline<'a> {
             attempt.take_if(|(ending, _)| *ending == Ending::Stalled);
             self.start = if attempt.is_some() { Start::Warm } else { Start::WarmAbandoned };
         }
-        match attempt.unwrap_or_else(|| self.attempt(stage, data, solver, None)) {
-            (_, ray @ Finding::Ray(_)) => self.confirm_unbounded(stage, data, ray),
-            (Ending::Stalled, best) => Ok(self.diagnose(stage, data, &best)?.unwrap_or(best)),
-            (_, finding) => Ok(finding),
+        let (ending, mut finding) =
+            attempt.unwrap_or_else(|| self.attempt(stage, data, solver, None));
+        if ending == Ending::Stalled {
+            if let Some(proof) = self.diagnose(stage, data, &finding)? {
+                return Ok(proof);
+            }
+            finding = self.retry_cautiously(stage, data, solver, finding);
+        }
+        match finding {
+            Finding::Ray(_) => self.confirm_unbounded(stage, data, finding),
+            _ => Ok(finding),
+        }
+    }
+
+    /// Runs the same method again with safer heuristics, and keeps the better result.
+    fn retry_cautiously(
+        &mut self,
+        stage: Stage,
+        data: &GeneralProblem,
+        solver: &mut NewtonSolver,
+        first: Finding,
+    ) -> Finding {
+        if self.engine.budget.exhaustion().is_some() {
+            return first;
+        }
+        let iterations = self.engine.budget.iterations();
+        self.engine.warnings.push(format!(
+            "the run stalled, and began again at iteration {iterations} with cautious steps"
+        ));
+        self.engine.step_rule = StepRule::Cautious;
+        let (_, second) = self.attempt(stage, data, solver, None);
+        match (&first, &second) {
+            (Finding::Point(_, before), Finding::Point(_, after))
+                if before.excess() < after.excess() =>
+            {
+                first
+            }
+            _ => second,
         }
     }
 
@@ -186,7 +220,7 @@ impl<'a> Pipeline<'a> {
     }
 
     fn finish(self, finding: Finding) -> Solution {
-        let Engine { budget, algorithm, pair, mut statistics, warnings } = self.engine;
+        let Engine { budget, algorithm, pair, mut statistics, warnings, .. } = self.engine;
         let worst = self.problem.sense().sign() * f64::INFINITY;
         let mut conflicts = Vec::new();
         let (status, objective, point, accuracy) = match finding {

@@ -4,8 +4,6 @@ use karush_core::backend::{Analysis, LinearError};
 use karush_core::interior::{LinearSystem, PrimalDual, ProblemData, Residuals, Variables};
 
 use super::Run;
-use super::mehrotra::centring_target;
-use super::step_length::StepRule;
 
 /// A step of this length gains too little from a corrector to repay the solve. OOQP has 1.
 const LONG_ENOUGH: f64 = 0.9;
@@ -24,9 +22,9 @@ pub fn gondzio<D: ProblemData>(
     point: &mut D::Variables,
     run: &mut Run<D>,
 ) -> Result<(), LinearError> {
-    let rule = StepRule::new(data, run.settings());
     let most_correctors =
         run.settings().max_correctors.unwrap_or(worthwhile_correctors(system.cost()));
+    let rule = run.step_rule();
     let (mut residuals, mut step, mut trial) = (data.residuals(), point.clone(), point.clone());
 
     while run.continues(data, point, &step, &mut residuals) {
@@ -35,8 +33,8 @@ pub fn gondzio<D: ProblemData>(
         // Mehrotra's predictor and corrector.
         residuals.aim_at_zero(point);
         system.solve(data, point, &residuals, &mut step)?;
-        let target = centring_target(&rule, point, &step);
-        residuals.correct(&step, target);
+        let aim = rule.aim(point, &step);
+        residuals.correct(&step, aim);
         system.solve(data, point, &residuals, &mut step)?;
 
         // Centrality correctors: look a little beyond the longest step, and ask that the products
@@ -45,7 +43,7 @@ pub fn gondzio<D: ProblemData>(
         let mut longest = rule.longest(point, &step);
         let mut correctors = 0;
         while longest.least() < LONG_ENOUGH && correctors < most_correctors {
-            let band = BAND.0 * target..=BAND.1 * target;
+            let band = BAND.0 * aim.target..=BAND.1 * aim.target;
             residuals.recentre(point.products_after(&step, longest.map(hoped_for)), band);
             system.solve(data, point, &residuals, &mut trial)?;
             let reached = rule.longest(point, &trial);

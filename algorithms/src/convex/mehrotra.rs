@@ -4,10 +4,6 @@ use karush_core::backend::LinearError;
 use karush_core::interior::{LinearSystem, ProblemData, Residuals, Variables};
 
 use super::Run;
-use super::step_length::StepRule;
-
-/// The power τ in σ = (μ_aff / μ)^τ.
-const CENTRING_POWER: i32 = 3;
 
 /// Improves `point` until `run` calls a halt, with one factorization and two solves a step.
 pub fn mehrotra<D: ProblemData>(
@@ -16,7 +12,7 @@ pub fn mehrotra<D: ProblemData>(
     point: &mut D::Variables,
     run: &mut Run<D>,
 ) -> Result<(), LinearError> {
-    let rule = StepRule::new(data, run.settings());
+    let rule = run.step_rule();
     let (mut residuals, mut step) = (data.residuals(), point.clone());
 
     while run.continues(data, point, &step, &mut residuals) {
@@ -25,10 +21,10 @@ pub fn mehrotra<D: ProblemData>(
         // Predictor: the affine-scaling step shows how much centring is needed.
         residuals.aim_at_zero(point);
         system.solve(data, point, &residuals, &mut step)?;
-        let target = centring_target(&rule, point, &step);
+        let aim = rule.aim(point, &step);
 
         // Corrector: aim at σμ, allowing for the predictor's second-order error.
-        residuals.correct(&step, target);
+        residuals.correct(&step, aim);
         system.solve(data, point, &residuals, &mut step)?;
 
         let lengths = rule.choose(point, &step);
@@ -36,15 +32,4 @@ pub fn mehrotra<D: ProblemData>(
         run.record_step(lengths, 0);
     }
     Ok(())
-}
-
-/// σμ, which is small if the affine-scaling step would cut μ well.
-pub(super) fn centring_target<D: ProblemData>(
-    rule: &StepRule<D>,
-    point: &D::Variables,
-    affine: &D::Variables,
-) -> f64 {
-    let mu = point.complementarity();
-    let mu_affine = point.complementarity_after(affine, rule.longest(point, affine));
-    if mu > 0.0 { (mu_affine / mu).clamp(0.0, 1.0).powi(CENTRING_POWER) * mu } else { 0.0 }
 }

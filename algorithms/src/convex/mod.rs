@@ -7,7 +7,7 @@ mod gondzio;
 mod mehrotra;
 mod run;
 mod start;
-mod step_length;
+mod step_rule;
 mod stop;
 
 pub use auxiliary::{feasibility_problem, recession_problem};
@@ -16,4 +16,5 @@ pub use gondzio::gondzio;
 pub use mehrotra::mehrotra;
 pub use run::{Budget, Ending, Referee, Run};
 pub use start::{LeastSquaresStart, OoqpStart};
+pub use step_rule::StepRule;
 pub use stop::DefaultStopTest;

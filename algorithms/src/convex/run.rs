@@ -7,6 +7,8 @@ use karush_core::progress::{CancelFlag, Iteration, Monitor, Phase, StopTest, Ver
 use karush_core::settings::Settings;
 use karush_core::status::Status;
 
+use super::step_rule::StepRule;
+
 /// What all the runs of one solve may spend, and who watches them.
 pub struct Budget<'a> {
     settings: &'a Settings,
@@ -87,6 +89,7 @@ pub struct Run<'a, 'b, D: ProblemData> {
     stop_test: &'a mut dyn StopTest,
     referee: &'a mut dyn Referee<D::Variables>,
     iteration: Iteration,
+    step_rule: StepRule,
     best: D::Variables,
     best_excess: f64,
     ending: Ending,
@@ -97,6 +100,7 @@ impl<'a, 'b, D: ProblemData> Run<'a, 'b, D> {
     pub fn new(
         data: &D,
         phase: Phase,
+        step_rule: StepRule,
         budget: &'a mut Budget<'b>,
         stop_test: &'a mut dyn StopTest,
         referee: &'a mut dyn Referee<D::Variables>,
@@ -105,7 +109,16 @@ impl<'a, 'b, D: ProblemData> Run<'a, 'b, D> {
         let mut iteration = Iteration::default();
         iteration.phase = phase;
         let (best, best_excess) = (data.guess(), f64::INFINITY);
-        Self { budget, stop_test, referee, iteration, best, best_excess, ending: Ending::Stalled }
+        Self {
+            budget,
+            stop_test,
+            referee,
+            iteration,
+            step_rule,
+            best,
+            best_excess,
+            ending: Ending::Stalled,
+        }
     }
 
     /// The settings of the solve.
@@ -133,6 +146,10 @@ impl<'a, 'b, D: ProblemData> Run<'a, 'b, D> {
         let ending = self.decide(point, step);
         self.ending = ending.unwrap_or(Ending::Stalled);
         ending.is_none()
+    }
+
+    pub(super) fn step_rule(&self) -> StepRule {
+        self.step_rule
     }
 
     /// Counts a step.

@@ -63,13 +63,18 @@ fn shift_inside(s: &mut [f64], z: &mut [f64], loose: f64) {
         let shift = (VIOLATION_SHIFT * violation(side)).max(LEAST_SHIFT);
         side.iter_mut().for_each(|value| *value += shift);
     }
-    let (mut product, mut sum_s, mut sum_z) = (0.0, f64::MIN_POSITIVE, f64::MIN_POSITIVE);
+    let (mut product, mut sum_s, mut sum_z, mut count) = (0.0, 0.0, 0.0, 0.0);
     for (s, z) in s.iter().zip(&*z).filter(|(s, _)| **s <= loose) {
-        (product, sum_s, sum_z) = (product + s * z, sum_s + s, sum_z + z);
+        (product, sum_s, sum_z, count) = (product + s * z, sum_s + s, sum_z + z, count + 1.0);
     }
+    let mean = if count > 0.0 { product / count } else { 1.0 };
     for (s, z) in s.iter_mut().zip(z) {
-        *z = (*z + BALANCING_SHIFT * product / sum_s) * (loose / *s).min(1.0);
-        *s += BALANCING_SHIFT * product / sum_z;
+        if *s > loose {
+            *z = mean / *s;
+        } else {
+            *s += BALANCING_SHIFT * product / sum_z;
+            *z += BALANCING_SHIFT * product / sum_s;
+        }
     }
 }
 

@@ -40,7 +40,7 @@ impl StopTest for DefaultStopTest {
     fn judge(&mut self, iteration: &Iteration) -> Verdict {
         let (accuracy, residual) =
             (iteration.measures.accuracy, iteration.measures.infeasibility.greatest());
-        let merit = residual + iteration.measures.gap.abs();
+        let merit = iteration.measures.merit();
         self.least_merit = self.least_merit.min(merit);
 
         self.without_progress += 1;

@@ -83,11 +83,13 @@ pub fn farkas_certificate(problem: &QuadraticProgram, y: &[f64]) -> Option<Point
     for (column, (rows, values)) in columns(problem.constraints()).enumerate() {
         let terms = rows.iter().zip(values).map(|(&row, value)| value * y[row]);
         let (sum, scale) = sum_and_scale(terms);
-        // What rounding alone leaves of a sum must not lean on a distant bound.
-        if sum.abs() > f64::EPSILON * scale && bounds.side(column, -sum).is_finite() {
-            z[column] = -sum;
-        } else if sum.abs() <= BACKWARD_ERROR * scale {
+        let (bound, is_negligible) =
+            (bounds.side(column, -sum), sum.abs() <= BACKWARD_ERROR * scale);
+        // Leaning on a distant bound would cost more margin than a negligible error does.
+        if is_negligible && bound.abs() * ERROR_PER_MARGIN > 1.0 {
             error = error.max(sum.abs());
+        } else if bound.is_finite() {
+            z[column] = 0.0 - sum;
         } else {
             return None;
         }

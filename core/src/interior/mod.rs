@@ -7,7 +7,7 @@
 mod residuals;
 mod variables;
 
-pub use residuals::{Residual, Residuals};
+pub use residuals::{Aim, Residual, Residuals};
 pub use variables::{Iterate, PrimalDual, Variables};
 
 use crate::backend::{Analysis, LinearError};
@@ -37,17 +37,6 @@ pub trait ProblemData {
         tolerances: Tolerances,
         residuals: &mut Self::Residuals,
     ) -> Measures;
-
-    /// Whether the primal and dual parts of `step` may take these different lengths. In a linear
-    /// program they may, but a quadratic term turns their difference into a dual residual.
-    fn allows_separate_lengths(
-        &self,
-        _point: &Self::Variables,
-        _step: &Self::Variables,
-        _lengths: PrimalDual,
-    ) -> bool {
-        false
-    }
 }
 
 /// How good an iterate is.
@@ -66,6 +55,11 @@ impl Measures {
     /// Puts the measures of an iterate together.
     pub fn new(accuracy: Accuracy, infeasibility: PrimalDual, gap: f64) -> Self {
         Self { accuracy, infeasibility, gap }
+    }
+
+    /// φ = ‖r‖∞ + |gap|, which falls steadily in a run that converges.
+    pub fn merit(&self) -> f64 {
+        self.infeasibility.greatest() + self.gap.abs()
     }
 }
 

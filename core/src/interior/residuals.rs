@@ -4,6 +4,17 @@ use std::ops::RangeInclusive;
 
 use super::{PrimalDual, Variables};
 
+/// What a corrector step aims at.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Aim {
+    /// σμ, the product that each pair should have.
+    pub target: f64,
+    /// The share of the second-order term to allow for. In Mehrotra's method it is 1.
+    pub second_order: f64,
+    /// The share of the primal and dual residuals to remove. In Mehrotra's method it is 1.
+    pub feasibility: f64,
+}
+
 /// The residuals of the primal equations, the dual equations and complementarity.
 ///
 /// The data fills the first two. The method sets the third, r in SΔz + ZΔs = −r, and by that
@@ -23,12 +34,15 @@ pub trait Residuals {
         }
     }
 
-    /// Aims at the products `target` instead, allowing for the second-order term that the
+    /// Aims at products of `aim.target` instead, allowing for the second-order term that the
     /// affine-scaling step leaves: r += ΔSΔZe − target.
-    fn correct(&mut self, affine: &impl Variables, target: f64) {
+    fn correct(&mut self, affine: &impl Variables, aim: Aim) {
         let (s, z) = affine.pairs();
         for ((residual, s), z) in self.complementarity_mut().iter_mut().zip(s).zip(z) {
-            *residual += s * z - target;
+            *residual += aim.second_order * s * z - aim.target;
+        }
+        if aim.feasibility != 1.0 {
+            self.scale(PrimalDual::both(aim.feasibility));
         }
     }
 

@@ -1,15 +1,11 @@
 //! The scaled standard form and its residuals.
 
 use karush_core::check::{Accuracy, Tolerances, Violation};
-use karush_core::interior::{Iterate, Measures, PrimalDual, ProblemData, Residual, Variables};
+use karush_core::interior::{Iterate, Measures, PrimalDual, ProblemData, Residual};
 use karush_core::newton::Bound;
 use karush_core::operator::{Operator, Symmetric, columns};
 use karush_core::vector::{dot, largest};
 use sprs::CsMat;
-
-/// Unequal steps add (α_p − α_d)QΔx to the dual residual. They are allowed while its effect along
-/// Δx is within this multiple of the gap sᵀz.
-const MOST_COUPLING: f64 = 10.0;
 
 /// A quadratic program in the form that the formulations expect:
 ///
@@ -128,25 +124,6 @@ impl ProblemData for GeneralProblem {
         );
         let primal = largest(primal).max(largest(slack));
         Measures::new(accuracy, PrimalDual { primal, dual: largest(dual) }, gap)
-    }
-
-    fn allows_separate_lengths(
-        &self,
-        point: &Iterate,
-        step: &Iterate,
-        lengths: PrimalDual,
-    ) -> bool {
-        if self.quadratic.nnz() == 0 || lengths.primal == lengths.dual {
-            return true;
-        }
-        let mut curvature = 0.0;
-        for (j, (rows, values)) in columns(&self.quadratic).enumerate() {
-            for (&i, value) in rows.iter().zip(values) {
-                curvature += if i == j { 1.0 } else { 2.0 } * step.x[i] * value * step.x[j];
-            }
-        }
-        let gap = point.complementarity() * point.s.len() as f64;
-        (lengths.primal - lengths.dual).abs() * curvature <= MOST_COUPLING * gap
     }
 }
 
