@@ -21,6 +21,11 @@ pub trait Backend: DynClone + Send {
     /// What it accepts and what it can tell.
     fn capabilities(&self) -> Capabilities;
 
+    /// Sets one of its own options, before `analyse`. An error says what is accepted.
+    fn configure(&mut self, _option: &str, _value: &str) -> Result<(), String> {
+        Err("it takes no options".into())
+    }
+
     /// Does all the work that depends on the pattern alone, and forgets any earlier matrix. The
     /// values mean nothing yet. From here on the backend may use up to `threads` threads.
     fn analyse(&mut self, matrix: &SystemMatrix, threads: usize) -> Result<Analysis, LinearError>;

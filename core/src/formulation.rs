@@ -21,6 +21,11 @@ pub trait Formulation: DynClone + Send {
     /// The class of its matrix when H is positive semidefinite and both shifts are positive.
     fn class(&self) -> MatrixClass;
 
+    /// Sets one of its own options, before `analyse`. An error says what is accepted.
+    fn configure(&mut self, _option: &str, _value: &str) -> Result<(), String> {
+        Err("it takes no options".into())
+    }
+
     /// Sizes its storage for these blocks, whose patterns stay as they are until the next call.
     ///
     /// Returns one sign per row of its matrix: −1 in the negative definite block, +1 in the

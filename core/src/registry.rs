@@ -11,7 +11,8 @@ const LEAST_SIMILARITY: f64 = 0.7;
 
 /// Holds one prototype of each formulation and backend, and hands out clones.
 ///
-/// Built-in parts and a user's own enter by the same two methods. Names ignore letter case.
+/// Built-in parts and a user's own enter by the same two methods. No two share a name, in any
+/// letter case.
 #[derive(Clone, Default)]
 pub struct Registry {
     formulations: Vec<Box<dyn Formulation>>,
@@ -24,20 +25,46 @@ impl Registry {
         &mut self,
         formulation: impl Formulation + 'static,
     ) -> Result<(), RegistryError> {
-        if let Ok(known) = self.formulation(formulation.name()) {
-            return Err(RegistryError::Taken { kind: "formulation", name: known.name().into() });
-        }
+        self.require_free(formulation.name())?;
         self.formulations.push(Box::new(formulation));
         Ok(())
     }
 
     /// Adds a backend under its own name.
     pub fn add_backend(&mut self, backend: impl Backend + 'static) -> Result<(), RegistryError> {
-        if let Ok(known) = self.backend(backend.name()) {
-            return Err(RegistryError::Taken { kind: "backend", name: known.name().into() });
-        }
+        self.require_free(backend.name())?;
         self.backends.push(Box::new(backend));
         Ok(())
+    }
+
+    /// Sets an option of the formulation or backend with this name, for all later solves.
+    pub fn configure(
+        &mut self,
+        part: &str,
+        option: &str,
+        value: &str,
+    ) -> Result<(), RegistryError> {
+        let is_it = |name: &str| name.eq_ignore_ascii_case(part);
+        let outcome = if let Some(known) = self.formulations.iter_mut().find(|f| is_it(f.name())) {
+            known.configure(option, value)
+        } else if let Some(known) = self.backends.iter_mut().find(|b| is_it(b.name())) {
+            known.configure(option, value)
+        } else {
+            return Err(UnknownName::new("formulation or backend", part, self.names()).into());
+        };
+        let (part, option, value) = (part.into(), option.into(), value.into());
+        outcome.map_err(|reason| RegistryError::Option { part, option, value, reason })
+    }
+
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.formulations().map(Formulation::name).chain(self.backends().map(Backend::name))
+    }
+
+    fn require_free(&self, name: &str) -> Result<(), RegistryError> {
+        match self.names().find(|known| known.eq_ignore_ascii_case(name)) {
+            Some(known) => Err(RegistryError::Taken { name: known.into() }),
+            None => Ok(()),
+        }
     }
 
     /// The formulations, in the order of their adding.
@@ -116,8 +143,11 @@ pub enum RegistryError {
     #[error(transparent)]
     Unknown(#[from] UnknownName),
 
-    #[error("there is already a {kind} named {name}")]
-    Taken { kind: &'static str, name: String },
+    #[error("there is already a formulation or backend named {name}")]
+    Taken { name: String },
+
+    #[error("{part} refuses the option {option} = {value:?}: {reason}")]
+    Option { part: String, option: String, value: String, reason: String },
 
     #[error("the registry needs at least one formulation and one backend")]
     Empty,

@@ -86,7 +86,7 @@ impl Supernode {
 
     /// What it saves as a panel, with the descendants that it lets be panels too.
     fn saving(&self) -> f64 {
-        self.alternative - karush_core::knob("PC", 1.0) * Cost::panel(self).per_iteration()
+        self.alternative - Cost::panel(self).per_iteration()
     }
 
     /// The supernode with a child's columns put before its own, if that needs little padding.
@@ -128,9 +128,6 @@ pub fn lay_out(elimination: &Elimination) -> Layout {
     }
 
     let mut columns: Vec<u32> = (0..n as u32).filter(|&j| owner[j as usize] == NONE).collect();
-    if karush_core::knob("LEVEL", 1.0) > 0.0 {
-        sort_by_level(&mut columns, elimination);
-    }
     let mut dense: Vec<u32> = (0..n as u32).filter(|&j| owner[j as usize] != NONE).collect();
     dense.sort_by_key(|&column| owner[column as usize]);
     let mut panels = Vec::new();
@@ -141,23 +138,6 @@ pub fn lay_out(elimination: &Elimination) -> Layout {
         }
     }
     Layout { columns, panels, cost }
-}
-
-/// Orders the thin columns by their height in the tree, and then by length. Neighbours are then
-/// independent and alike, so the processor overlaps their short loops and predicts their ends.
-fn sort_by_level(columns: &mut Vec<u32>, elimination: &Elimination) {
-    let mut levels = vec![0; elimination.parent.len()];
-    for &column in &*columns {
-        let next = levels[column as usize] + 1;
-        if let Some(level) = levels.get_mut(elimination.parent[column as usize] as usize) {
-            *level = next.max(*level);
-        }
-    }
-    for keys in [&elimination.counts, &levels] {
-        let keyed = || columns.iter().map(|&column| (keys[column as usize] as usize, column));
-        let key_count = keyed().map(|(key, _)| key + 1).max().unwrap_or(0);
-        *columns = Lists::group(key_count, keyed).items;
-    }
 }
 
 /// The supernode that ends at each column, and whether it went on to merge with its parent's.
