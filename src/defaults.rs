@@ -2,7 +2,7 @@
 
 use karush_core::registry::{Registry, RegistryError};
 use karush_core::settings::Algorithm;
-use karush_formulations::{K2, K25};
+use karush_formulations::{K1, K2, K3, K3S, K25, K35};
 use karush_linalg_backends::FaerLdl;
 
 /// The method for convex problems when the settings name none.
@@ -17,6 +17,10 @@ fn fill() -> Result<Registry, RegistryError> {
     let mut registry = Registry::default();
     registry.add_formulation(K2::default())?;
     registry.add_formulation(K25::default())?;
+    registry.add_formulation(K1::default())?;
+    registry.add_formulation(K3::default())?;
+    registry.add_formulation(K3S::default())?;
+    registry.add_formulation(K35::default())?;
     registry.add_backend(FaerLdl::default())?;
     Ok(registry)
 }

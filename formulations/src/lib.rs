@@ -5,11 +5,20 @@
 //! number" (2020). Their documentation uses the symbols of [`Blocks`](karush_core::newton::Blocks).
 
 pub mod general;
+mod k1;
 mod k2;
 mod k2_5;
+mod k3;
+mod k3_5;
+mod k3s;
+mod three_block;
 
+pub use k1::K1;
 pub use k2::K2;
 pub use k2_5::K25;
+pub use k3::K3;
+pub use k3_5::K35;
+pub use k3s::K3S;
 
 /// The signs of a quasi-definite matrix whose negative block comes first.
 fn signs(negative: usize, positive: usize) -> Vec<i8> {

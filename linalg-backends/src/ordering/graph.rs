@@ -13,10 +13,10 @@ use super::{Lists, NONE};
 const MOST_EDGES: usize = i32::MAX as usize / 4;
 
 /// A node with this many times the mean degree is dense: as an early pivot it would fill a block.
-const DENSE_PER_MEAN: f64 = 10.0;
+const DENSE_PER_MEAN: usize = 10;
 /// The limits on that threshold.
-const NEVER_DENSE: f64 = 40.0;
-const ALWAYS_DENSE: f64 = 1000.0;
+const NEVER_DENSE: usize = 40;
+const ALWAYS_DENSE: usize = 1000;
 
 pub struct Graph {
     /// The rows of the matrix that come first, and are no longer in the graph.
@@ -41,21 +41,24 @@ impl Graph {
 
     /// The graph left by pivoting first on each sparse row of the negative block that is coupled
     /// to no other such row. For a linear program this is the graph of the normal equations.
+    ///
+    /// Leaves of the positive block go earlier still. They make no fill, and where they stand for
+    /// bounds they give the negative block its diagonal.
     pub fn after_negative_pivots(&self, signs: &[i8]) -> Option<Self> {
         let neighbours = self.both_ways();
-        let degree = |node: usize| neighbours.span(node).len();
-        let is_alone = |node: usize| {
-            signs[node] < 0 && neighbours.get(node).iter().all(|&other| signs[other as usize] > 0)
-        };
-        let alone: Vec<usize> = (0..signs.len()).filter(|&node| is_alone(node)).collect();
-        let mean =
-            alone.iter().map(|&node| degree(node)).sum::<usize>() as f64 / alone.len() as f64;
-        let dense = (DENSE_PER_MEAN * mean).clamp(NEVER_DENSE, ALWAYS_DENSE) as usize;
-        let eliminated: Vec<u32> = alone
-            .into_iter()
-            .filter(|&node| degree(node) <= dense)
-            .map(|node| node as u32)
+        let around = |node: u32| neighbours.get(node as usize);
+        let is_negative = |node: &u32| signs[*node as usize] < 0;
+        let all = 0..signs.len() as u32;
+        let is_leaf =
+            |node: &u32| !is_negative(node) && matches!(around(*node), [only] if is_negative(only));
+        let alone: Vec<u32> = all
+            .clone()
+            .filter(|node| is_negative(node) && !around(*node).iter().any(is_negative))
             .collect();
+        let mean = alone.iter().map(|&node| around(node).len()).sum::<usize>() / alone.len().max(1);
+        let dense = (DENSE_PER_MEAN * mean).clamp(NEVER_DENSE, ALWAYS_DENSE);
+        let sparse = alone.into_iter().filter(|&node| around(node).len() <= dense);
+        let eliminated: Vec<u32> = all.filter(is_leaf).chain(sparse).collect();
         if eliminated.is_empty() {
             return None;
         }
@@ -77,7 +80,8 @@ impl Graph {
                     std::slice::from_ref(next)
                 };
                 for &other in reached.iter().rev().take_while(|&&other| other > node) {
-                    if std::mem::replace(&mut seen[other as usize], node) != node {
+                    let is_new = std::mem::replace(&mut seen[other as usize], node) != node;
+                    if is_new && number[other as usize] != NONE {
                         later.items.push(number[other as usize]);
                     }
                 }
