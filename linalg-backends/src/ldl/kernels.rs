@@ -1,4 +1,4 @@
-//! Matrix-vector loops over a few columns at a time, written for the compiler to vectorize.
+//! Products of small dense blocks, written for the compiler to vectorize.
 //!
 //! faer has these too, but its set-up costs more than a typical panel's whole product.
 
@@ -54,4 +54,79 @@ pub fn dot_columns<const N: usize>(vector: &[f64], columns: &[f64], stride: usiz
         *total = rest.iter().zip(tail).fold(sums.iter().sum(), |sum: f64, (a, b)| sum + a * b);
     }
     totals
+}
+
+/// A column-major block with a stride.
+#[derive(Clone, Copy)]
+pub struct Block<'a> {
+    pub values: &'a [f64],
+    pub stride: usize,
+}
+
+/// A product −ABᵀ, with A of `height × depth` and B of `width × depth`.
+#[derive(Clone, Copy)]
+pub struct Product<'a> {
+    pub left: Block<'a>,
+    pub right: Block<'a>,
+    pub height: usize,
+    pub width: usize,
+    pub depth: usize,
+}
+
+impl Product<'_> {
+    /// Adds the product to a target with this stride, or replaces the target by it. Entries above
+    /// the diagonal may or may not be written.
+    #[inline(always)]
+    pub fn store<const ADD: bool>(self, target: &mut [f64], stride: usize) {
+        let grouped = self.width - self.width % GROUP;
+        for column in (0..grouped).step_by(GROUP) {
+            self.strip::<GROUP, ADD>(target, stride, column);
+        }
+        for column in grouped..self.width {
+            self.strip::<1, ADD>(target, stride, column);
+        }
+    }
+
+    #[inline(always)]
+    fn strip<const N: usize, const ADD: bool>(
+        self,
+        target: &mut [f64],
+        stride: usize,
+        column: usize,
+    ) {
+        let row = self.tiles::<8, N, ADD>(target, stride, column, column);
+        let row = self.tiles::<4, N, ADD>(target, stride, row, column);
+        self.tiles::<1, N, ADD>(target, stride, row, column);
+    }
+
+    /// Does as many M × N tiles from `row` down as fit, each in registers. Returns the next row.
+    #[inline(always)]
+    fn tiles<const M: usize, const N: usize, const ADD: bool>(
+        self,
+        target: &mut [f64],
+        stride: usize,
+        mut row: usize,
+        column: usize,
+    ) -> usize {
+        while row + M <= self.height {
+            let mut sums = [[0.0; M]; N];
+            for k in 0..self.depth {
+                let left = &self.left.values[k * self.left.stride + row..][..M];
+                let right = &self.right.values[k * self.right.stride + column..][..N];
+                for j in 0..N {
+                    for i in 0..M {
+                        sums[j][i] += left[i] * right[j];
+                    }
+                }
+            }
+            for (j, sums) in sums.iter().enumerate() {
+                let target = &mut target[(column + j) * stride + row..][..M];
+                for i in 0..M {
+                    target[i] = if ADD { target[i] - sums[i] } else { -sums[i] };
+                }
+            }
+            row += M;
+        }
+        row
+    }
 }

@@ -5,20 +5,24 @@ use std::ops::Range;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 
-use super::kernels::{subtract_columns, vectorized};
+use super::kernels::{Block, Product, subtract_columns, vectorized};
 use super::pivots::Pivots;
 use super::structure::Panel;
 
 /// A block of up to this many columns is factored a column at a time, and a wider one is halved.
 const NARROW: usize = 8;
+/// faer's product repays its packing from this many multiply-adds.
+const LEAST_PACKED_PRODUCT: usize = 20_000;
+/// Its first call takes over a millisecond to look up the caches, which only a factorization with
+/// this many dense multiply-adds repays.
+const LEAST_PACKED_TOTAL: usize = 4_000_000;
 /// A product of fewer multiply-adds than this stays on one thread.
 const LEAST_PARALLEL_PRODUCT: usize = 500_000;
 
 /// Scratch space, sized once for the largest panel.
 #[derive(Clone, Debug, Default)]
 pub struct PanelWork {
-    /// Some rows of L times D.
-    scaled: Vec<f64>,
+    multiplier: Multiplier,
     /// An update before it is scattered.
     product: Vec<f64>,
     /// The rows of the target that an update goes to.
@@ -30,8 +34,13 @@ pub struct PanelWork {
 impl PanelWork {
     pub fn new(panels: &[Panel]) -> Self {
         let most = |size: fn(&Panel) -> usize| panels.iter().map(size).max().unwrap_or(0);
+        let total: usize =
+            panels.iter().map(|panel| panel.values().len() * panel.height() / 2).sum();
         Self {
-            scaled: vec![0.0; most(Panel::width).pow(2)],
+            multiplier: Multiplier {
+                scaled: vec![0.0; most(Panel::width).pow(2)],
+                may_pack: total >= LEAST_PACKED_TOTAL,
+            },
             product: vec![0.0; most(|panel| panel.values().len())],
             places: Vec::with_capacity(most(Panel::height)),
             terms: vec![0.0; most(Panel::height)],
@@ -56,13 +65,11 @@ impl PanelWork {
         let pivots = &pivots.values[source.columns.clone()];
 
         if last - first + 1 == height {
-            let target = MatMut::from_column_major_slice_mut(block, panel.height(), panel.width());
-            let target = target.submatrix_mut(first, first, height, width);
-            return left.subtract_product(target, Accum::Add, pivots, &mut self.scaled, par);
+            let target = (&mut block[first * panel.height() + first..], panel.height());
+            return self.multiplier.update::<true>(target, left, pivots, par);
         }
         let product = &mut self.product[..height * width];
-        let target = MatMut::from_column_major_slice_mut(product, height, width);
-        left.subtract_product(target, Accum::Replace, pivots, &mut self.scaled, par);
+        self.multiplier.update::<false>((product, height), left, pivots, par);
         self.places.clear();
         self.places.extend(source_rows.iter().map(|&row| local[row as usize]));
         for (index, update) in product.chunks_exact(height).enumerate() {
@@ -112,10 +119,8 @@ impl PanelWork {
         let (done, rest) = block[..columns.end * height].split_at_mut(middle * height);
         let values = &done[columns.start * height..];
         let left = Left { values, stride: height, rows: middle..columns.end };
-        let target = MatMut::from_column_major_slice_mut(rest, height, columns.end - middle);
         let done_pivots = &pivots.values[first + columns.start..first + middle];
-        let target = target.subrows_mut(middle, height - middle);
-        left.subtract_product(target, Accum::Add, done_pivots, &mut self.scaled, par);
+        self.multiplier.update::<true>((&mut rest[middle..], height), left, done_pivots, par);
 
         self.factor_columns(block, panel, middle..columns.end, signs, pivots, par);
     }
@@ -159,26 +164,45 @@ struct Left<'a> {
     rows: Range<usize>,
 }
 
-impl Left<'_> {
-    /// Puts or adds −L[start.., :] D L[rows, :]ᵀ. What lands above the diagonal is never read.
-    fn subtract_product(
-        &self,
-        target: MatMut<f64>,
-        accumulate: Accum,
+#[derive(Clone, Debug, Default)]
+struct Multiplier {
+    /// Some rows of L times D.
+    scaled: Vec<f64>,
+    may_pack: bool,
+}
+
+impl Multiplier {
+    /// Adds −L[start.., :] D L[rows, :]ᵀ to a target with a stride, or replaces the target by it.
+    /// What lands above the diagonal is never read.
+    fn update<const ADD: bool>(
+        &mut self,
+        (target, stride): (&mut [f64], usize),
+        left: Left,
         pivots: &[f64],
-        scaled: &mut [f64],
         par: Par,
     ) {
-        let (width, depth) = (self.rows.len(), pivots.len());
-        let scaled = &mut scaled[..width * depth];
-        let columns = self.values.chunks_exact(self.stride).zip(pivots);
+        let (height, width, depth) = (left.stride - left.rows.start, left.rows.len(), pivots.len());
+        let scaled = &mut self.scaled[..width * depth];
+        let columns = left.values.chunks_exact(left.stride).zip(pivots);
         for (scaled, (column, pivot)) in scaled.chunks_exact_mut(width).zip(columns) {
-            scaled.iter_mut().zip(&column[self.rows.clone()]).for_each(|(out, l)| *out = l * pivot);
+            scaled.iter_mut().zip(&column[left.rows.clone()]).for_each(|(out, l)| *out = l * pivot);
         }
-        let left = MatRef::from_column_major_slice(self.values, self.stride, depth);
-        let left = left.subrows(self.rows.start, self.stride - self.rows.start);
-        let right = MatRef::from_column_major_slice(scaled, width, depth).transpose();
-        let is_large = left.nrows() * width * depth >= LEAST_PARALLEL_PRODUCT;
-        matmul(target, accumulate, left, right, -1.0, if is_large { par } else { Par::Seq });
+        let (values, work) = (&left.values[left.rows.start..], height * width * depth);
+        if !self.may_pack || work < LEAST_PACKED_PRODUCT {
+            let (left, right) =
+                (Block { values, stride: left.stride }, Block { values: scaled, stride: width });
+            return vectorized(
+                #[inline(always)]
+                || Product { left, right, height, width, depth }.store::<ADD>(target, stride),
+            );
+        }
+        matmul(
+            MatMut::from_column_major_slice_with_stride_mut(target, height, width, stride),
+            if ADD { Accum::Add } else { Accum::Replace },
+            MatRef::from_column_major_slice_with_stride(values, height, depth, left.stride),
+            MatRef::from_column_major_slice(scaled, width, depth).transpose(),
+            -1.0,
+            if work >= LEAST_PARALLEL_PRODUCT { par } else { Par::Seq },
+        );
     }
 }
