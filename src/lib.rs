@@ -51,13 +51,14 @@ pub mod seams {
         Analysis, Backend, Capabilities, Factorization, Inertia, LinearError, MatrixClass,
         SystemMatrix,
     };
-    pub use karush_core::formulation::Formulation;
+    pub use karush_core::formulation::{Footprint, Formulation};
     pub use karush_core::interior::{
         Aim, Iterate, LinearSystem, Measures, PrimalDual, ProblemData, Residual, Residuals,
         StartPoint, Variables,
     };
     pub use karush_core::newton::{
-        Assembler, Blocks, Bound, Curvature, LinearWork, Mismatch, NewtonSolver, Parts, compatible,
+        Assembler, Blocks, Bound, Candidates, Curvature, LinearWork, Mismatch, NewtonSolver, Parts,
+        compatible,
     };
     pub use karush_core::operator::{Operator, Sparse, Symmetric, columns};
     pub use karush_formulations::general::GeneralProblem;

@@ -136,7 +136,7 @@ impl Solver {
         settings.validate()?;
         let budget = Budget::new(settings, &self.cancel, self.monitor.as_deref_mut());
         let (formulation, backend) = (settings.formulation.as_deref(), settings.backend.as_deref());
-        let pair = self.registry.pair(formulation, backend, Curvature::Convex)?;
+        let pair = self.registry.candidates(formulation, backend, Curvature::Convex)?;
         let pipeline =
             Pipeline::new(problem, budget, pair, &mut *self.stop_test, &mut *self.start_point);
         pipeline.solve(reductions, warm_start, &mut self.memory)

@@ -26,6 +26,13 @@ pub trait Backend: DynClone + Send {
         Err("it takes no options".into())
     }
 
+    /// Its work in an iteration with three solves, in the unit of [`Analysis`], on a matrix of this
+    /// order with this many entries off the diagonal. A sparse backend leaves out the fill, which
+    /// is much the same for all. Without this it is used only when named, or when no other fits.
+    fn predict(&self, _order: usize, _entries: usize) -> Option<f64> {
+        None
+    }
+
     /// Does all the work that depends on the pattern alone, and forgets any earlier matrix. The
     /// values mean nothing yet. From here on the backend may use up to `threads` threads.
     fn analyse(&mut self, matrix: &SystemMatrix, threads: usize) -> Result<Analysis, LinearError>;

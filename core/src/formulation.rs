@@ -26,6 +26,12 @@ pub trait Formulation: DynClone + Send {
         Err("it takes no options".into())
     }
 
+    /// What it would cost on blocks with this pattern, found in a pass over their columns at most.
+    /// Without this it is used only when named.
+    fn predict(&self, _blocks: &Blocks) -> Option<Footprint> {
+        None
+    }
+
     /// Sizes its storage for these blocks, whose patterns stay as they are until the next call.
     ///
     /// Returns one sign per row of its matrix: −1 in the negative definite block, +1 in the
@@ -69,3 +75,25 @@ pub trait Formulation: DynClone + Send {
 }
 
 dyn_clone::clone_trait_object!(Formulation);
+
+/// A formulation's prediction, for comparing it with others before any is analysed.
+///
+/// It leaves out AW⁻¹Aᵀ and its fill, which a direct backend meets in every formulation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Footprint {
+    /// The order of its matrix.
+    pub order: usize,
+    /// The entries off the diagonal.
+    pub entries: usize,
+    /// Its own work in an iteration with three solves, in the unit of
+    /// [`Analysis`](crate::backend::Analysis).
+    pub work: f64,
+}
+
+impl Footprint {
+    /// A prediction.
+    pub fn new(order: usize, entries: usize, work: f64) -> Self {
+        Self { order, entries, work }
+    }
+}

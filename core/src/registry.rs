@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::backend::Backend;
 use crate::formulation::Formulation;
-use crate::newton::{Curvature, Mismatch, NewtonSolver, compatible};
+use crate::newton::{Candidates, Curvature, Mismatch, compatible};
 
 /// A name is offered as a correction if its Jaro similarity to the one given is above this.
 const LEAST_SIMILARITY: f64 = 0.7;
@@ -90,13 +90,13 @@ impl Registry {
         found.ok_or_else(|| UnknownName::new("backend", name, self.backends().map(Backend::name)))
     }
 
-    /// A solver made of the named parts. For a part not named, the first that fits is taken.
-    pub fn pair(
+    /// The compatible pairs that have the named parts, or why there are none.
+    pub fn candidates(
         &self,
         formulation: Option<&str>,
         backend: Option<&str>,
         curvature: Curvature,
-    ) -> Result<NewtonSolver, RegistryError> {
+    ) -> Result<Candidates<'_>, RegistryError> {
         let formulations = match formulation {
             Some(name) => vec![self.formulation(name)?],
             None => self.formulations().collect(),
@@ -105,15 +105,17 @@ impl Registry {
             Some(name) => vec![self.backend(name)?],
             None => self.backends().collect(),
         };
-        let mut refusal = None;
+        let (mut pairs, mut refusal) = (Vec::new(), None);
         for &formulation in &formulations {
             for &backend in &backends {
-                let parts = (dyn_clone::clone_box(formulation), dyn_clone::clone_box(backend));
-                match NewtonSolver::new(parts.0, parts.1, curvature) {
-                    Ok(solver) => return Ok(solver),
+                match compatible(formulation, backend, curvature) {
+                    Ok(()) => pairs.push((formulation, backend)),
                     Err(reason) => _ = refusal.get_or_insert((formulation, backend, reason)),
                 }
             }
+        }
+        if !pairs.is_empty() {
+            return Ok(Candidates { first: pairs.remove(0), others: pairs, curvature });
         }
         let (formulation, backend, reason) = refusal.ok_or(RegistryError::Empty)?;
         Err(RegistryError::Incompatible {

@@ -80,7 +80,8 @@ impl From<Algorithm> for &str {
 pub struct Settings {
     /// The method. By default Karush picks one for the problem's class.
     pub algorithm: Option<Algorithm>,
-    /// The formulation of the Newton system, by its name in the registry.
+    /// The formulation of the Newton system, by its name in the registry. By default Karush
+    /// picks the pair of formulation and backend with the least predicted work.
     pub formulation: Option<String>,
     /// The linear solver, by its name in the registry.
     pub backend: Option<String>,

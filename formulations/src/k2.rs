@@ -1,7 +1,7 @@
 //! The augmented system.
 
 use karush_core::backend::{LinearError, MatrixClass};
-use karush_core::formulation::Formulation;
+use karush_core::formulation::{Footprint, Formulation};
 use karush_core::newton::{Assembler, Blocks, Parts};
 
 /// ```text
@@ -29,6 +29,10 @@ impl Formulation for K2 {
 
     fn class(&self) -> MatrixClass {
         MatrixClass::QuasiDefinite
+    }
+
+    fn predict(&self, blocks: &Blocks) -> Option<Footprint> {
+        crate::footprint::augmented(blocks, 0, 0)
     }
 
     fn analyse(&mut self, blocks: &Blocks) -> Result<Vec<i8>, LinearError> {

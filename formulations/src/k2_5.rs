@@ -1,7 +1,7 @@
 //! The augmented system, scaled so that its entries stay bounded.
 
 use karush_core::backend::{LinearError, MatrixClass};
-use karush_core::formulation::Formulation;
+use karush_core::formulation::{Footprint, Formulation};
 use karush_core::newton::{Assembler, Blocks, Parts};
 
 /// ```text
@@ -33,6 +33,10 @@ impl Formulation for K25 {
 
     fn class(&self) -> MatrixClass {
         MatrixClass::QuasiDefinite
+    }
+
+    fn predict(&self, blocks: &Blocks) -> Option<Footprint> {
+        crate::footprint::augmented(blocks, 0, blocks.sizes().x)
     }
 
     fn analyse(&mut self, blocks: &Blocks) -> Result<Vec<i8>, LinearError> {

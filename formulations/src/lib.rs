@@ -4,6 +4,7 @@
 //! interior methods for convex optimization: a symmetric formulation with bounded condition
 //! number" (2020). Their documentation uses the symbols of [`Blocks`](karush_core::newton::Blocks).
 
+mod footprint;
 pub mod general;
 mod k1;
 mod k2;

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use karush_core::backend::{LinearError, MatrixClass};
-use karush_core::formulation::Formulation;
+use karush_core::formulation::{Footprint, Formulation};
 use karush_core::newton::{Assembler, Blocks, Parts};
 
 /// A scaling of the Newton system's third block row by L, and of its third block column by M.
@@ -61,6 +61,10 @@ impl<S: BoundScaling> Formulation for ThreeBlock<S> {
 
     fn class(&self) -> MatrixClass {
         S::CLASS
+    }
+
+    fn predict(&self, blocks: &Blocks) -> Option<Footprint> {
+        crate::footprint::augmented(blocks, blocks.sizes().z, blocks.sizes().z)
     }
 
     fn analyse(&mut self, blocks: &Blocks) -> Result<Vec<i8>, LinearError> {

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use karush_algorithms::convex::{Budget, Ending, Referee, Run, StepRule, gondzio, mehrotra};
 use karush_core::interior::{Iterate, StartPoint};
-use karush_core::newton::NewtonSolver;
+use karush_core::newton::{Candidates, NewtonSolver};
 use karush_core::problem::QuadraticProgram;
 use karush_core::progress::{Phase, StopTest};
 use karush_core::settings::Algorithm;
@@ -16,8 +16,8 @@ use crate::{Error, Statistics};
 pub struct Engine<'a> {
     pub budget: Budget<'a>,
     pub algorithm: Algorithm,
-    /// The formulation and backend, before any analysis.
-    pub pair: NewtonSolver,
+    /// The formulations and backends that could serve, until one pair has been chosen.
+    pub pair: Candidates<'a>,
     pub step_rule: StepRule,
     pub statistics: Statistics,
     pub warnings: Vec<String>,
@@ -33,7 +33,7 @@ pub struct Job<'a> {
 }
 
 impl<'a> Engine<'a> {
-    pub fn new(budget: Budget<'a>, pair: NewtonSolver) -> Self {
+    pub fn new(budget: Budget<'a>, pair: Candidates<'a>) -> Self {
         let algorithm = budget.settings().algorithm.unwrap_or(CONVEX_ALGORITHM);
         let separate = budget.settings().separate_steps;
         let step_rule = if separate { StepRule::Separate } else { StepRule::Common };
@@ -50,13 +50,14 @@ impl<'a> Engine<'a> {
     pub fn standard_form(&mut self, problem: &QuadraticProgram) -> GeneralProblem {
         let started = Instant::now();
         let data = GeneralProblem::new(problem, self.budget.settings().scaling);
+        data.with_pattern(|blocks| self.pair.narrow(blocks));
         self.statistics.scaling_time += started.elapsed();
         data
     }
 
     pub fn analysed_solver(&self, data: &GeneralProblem) -> Result<NewtonSolver, Error> {
-        let mut solver = self.pair.clone();
-        data.analyse(&mut solver, self.budget.settings().threads)?;
+        let mut solver = self.pair.solver();
+        data.with_pattern(|blocks| solver.analyse(blocks, self.budget.settings().threads))?;
         Ok(solver)
     }
 

@@ -34,16 +34,15 @@ impl Memory {
         Ok(())
     }
 
-    /// The kept solver, if it is the same pair as `wanted` and has analysed this pattern.
+    /// The kept solver, if it is the pair with these names, and has analysed this pattern.
     pub fn recall(
         &mut self,
-        wanted: &NewtonSolver,
+        wanted: (&str, &str),
         data: &GeneralProblem,
         threads: usize,
     ) -> Option<NewtonSolver> {
         let (solver, analysed, kept_threads) = self.analysed.take()?;
-        let is_same = solver.formulation().name() == wanted.formulation().name()
-            && solver.backend().name() == wanted.backend().name()
+        let is_same = (solver.formulation().name(), solver.backend().name()) == wanted
             && kept_threads == threads
             && data.has_pattern_of(&analysed);
         is_same.then_some(solver)

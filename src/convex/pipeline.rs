@@ -4,7 +4,7 @@ use karush_algorithms::convex::{Budget, Ending, StepRule};
 use karush_algorithms::presolve::{Presolved, Reductions, presolve};
 use karush_core::check::{Conflict, crossed_limits, farkas_certificate, improving_ray};
 use karush_core::interior::{ProblemData, StartPoint};
-use karush_core::newton::NewtonSolver;
+use karush_core::newton::{Candidates, NewtonSolver};
 use karush_core::point::Point;
 use karush_core::problem::QuadraticProgram;
 use karush_core::progress::{Phase, StopTest};
@@ -29,7 +29,7 @@ impl<'a> Pipeline<'a> {
     pub fn new(
         problem: &'a QuadraticProgram,
         budget: Budget<'a>,
-        pair: NewtonSolver,
+        pair: Candidates<'a>,
         stop_test: &'a mut dyn StopTest,
         cold_start: &'a mut dyn StartPoint<GeneralProblem>,
     ) -> Self {
@@ -85,10 +85,11 @@ impl<'a> Pipeline<'a> {
             Some(ray) => self.confirm_unbounded(stage, &data, ray)?,
             None if self.engine.budget.interruption().is_some() => guess(stage, &data),
             None => {
-                let mut solver = match memory.recall(&self.engine.pair, &data, settings.threads) {
-                    Some(solver) => solver,
-                    None => self.engine.analysed_solver(&data)?,
-                };
+                let mut solver =
+                    match memory.recall(self.engine.pair.names(), &data, settings.threads) {
+                        Some(solver) => solver,
+                        None => self.engine.analysed_solver(&data)?,
+                    };
                 let finding = self.optimize(stage, &data, &mut solver, warm_start);
                 memory.keep(solver, data, settings.threads);
                 finding?
@@ -247,8 +248,8 @@ impl<'a> Pipeline<'a> {
             warnings,
             iterations: budget.iterations(),
             algorithm,
-            formulation: pair.formulation().name().into(),
-            backend: pair.backend().name().into(),
+            formulation: pair.names().0.into(),
+            backend: pair.names().1.into(),
             start: self.start,
             statistics,
         }

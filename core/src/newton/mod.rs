@@ -3,12 +3,14 @@
 
 mod assembler;
 mod blocks;
+mod choice;
 mod compatibility;
 mod refinement;
 mod solver;
 
 pub use assembler::Assembler;
 pub use blocks::{Blocks, Bound, Parts};
+pub use choice::Candidates;
 pub use compatibility::{Curvature, Mismatch, compatible};
 pub use refinement::Refiner;
 pub use solver::{LinearWork, NewtonSolver};

@@ -74,7 +74,15 @@ impl NewtonSolver {
         curvature: Curvature,
     ) -> Result<Self, Mismatch> {
         compatible(&*formulation, &*backend, curvature)?;
-        Ok(Self {
+        Ok(Self::of_compatible(formulation, backend, curvature))
+    }
+
+    pub(super) fn of_compatible(
+        formulation: Box<dyn Formulation>,
+        backend: Box<dyn Backend>,
+        curvature: Curvature,
+    ) -> Self {
+        Self {
             class: curvature.class_of(&*formulation),
             formulation,
             backend,
@@ -84,7 +92,7 @@ impl NewtonSolver {
             reduced: Vec::new(),
             product: Vec::new(),
             work: LinearWork::default(),
-        })
+        }
     }
 
     /// The formulation.

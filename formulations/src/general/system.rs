@@ -38,17 +38,13 @@ pub struct GeneralSystem<'a> {
 }
 
 impl GeneralProblem {
-    /// Has `solver` analyse this problem's pattern.
-    pub fn analyse(
-        &self,
-        solver: &mut NewtonSolver,
-        threads: usize,
-    ) -> Result<Analysis, LinearError> {
+    /// Lends the Newton system's blocks at an arbitrary iterate, for what needs only their pattern.
+    pub fn with_pattern<T>(&self, call: impl FnOnce(&Blocks) -> T) -> T {
         let Parts { x: n, y: m, z: p } = self.sizes();
         let ones = vec![1.0; n.max(m).max(p)];
         let (hessian, jacobian) = (Symmetric(&self.quadratic), Sparse(&self.constraints));
         let (pairs, shifts) = ((&ones[..p], &ones[..p]), (&ones[..n], &ones[..m]));
-        solver.analyse(&Blocks::new(&hessian, &jacobian, &self.bounds, pairs, shifts), threads)
+        call(&Blocks::new(&hessian, &jacobian, &self.bounds, pairs, shifts))
     }
 
     fn sizes(&self) -> Parts<usize> {

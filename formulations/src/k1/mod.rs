@@ -4,7 +4,7 @@ mod inverse;
 mod splitting;
 
 use karush_core::backend::{LinearError, MatrixClass};
-use karush_core::formulation::Formulation;
+use karush_core::formulation::{Footprint, Formulation};
 use karush_core::newton::{Assembler, Blocks, Parts};
 use karush_core::operator::columns;
 
@@ -41,6 +41,10 @@ impl Formulation for K1 {
 
     fn class(&self) -> MatrixClass {
         MatrixClass::PositiveDefinite
+    }
+
+    fn predict(&self, blocks: &Blocks) -> Option<Footprint> {
+        crate::footprint::normal(blocks)
     }
 
     fn analyse(&mut self, blocks: &Blocks) -> Result<Vec<i8>, LinearError> {

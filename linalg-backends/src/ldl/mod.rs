@@ -24,6 +24,10 @@ use crate::threads::Threads;
 use factor::Factors;
 use structure::Structure;
 
+/// The measured work per iteration of each row and entry, with a share of the analysis.
+const ROW_WORK: f64 = 50.0;
+const ENTRY_WORK: f64 = 17.0;
+
 /// The backend `faer-ldl`: sparse LDLᵀ in a fixed order, on faer's ordering and dense kernels.
 ///
 /// A pivot that has cancelled to rounding error, or has the wrong sign, is replaced and counted.
@@ -46,6 +50,10 @@ impl Backend for FaerLdl {
 
     fn capabilities(&self) -> Capabilities {
         Capabilities::direct(MatrixClass::QuasiDefinite)
+    }
+
+    fn predict(&self, order: usize, entries: usize) -> Option<f64> {
+        Some(ROW_WORK * order as f64 + ENTRY_WORK * entries as f64)
     }
 
     fn analyse(&mut self, matrix: &SystemMatrix, threads: usize) -> Result<Analysis, LinearError> {

@@ -18,11 +18,11 @@ pub struct SettingsFlags {
     #[arg(long, value_name = "NAME", help_heading = METHOD)]
     algorithm: Option<Algorithm>,
 
-    /// The form of the Newton system [default: the first that fits]
+    /// The form of the Newton system [default: by least predicted work]
     #[arg(long, value_name = "NAME", help_heading = METHOD)]
     formulation: Option<String>,
 
-    /// The linear solver [default: the first that fits]
+    /// The linear solver [default: by least predicted work]
     #[arg(long, value_name = "NAME", help_heading = METHOD)]
     backend: Option<String>,
 

@@ -3,7 +3,6 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use karush::seams::NewtonSolver;
 use karush::{CONVEX_ALGORITHM, Iteration, Monitor, Phase, QuadraticProgram, Sense, Settings};
 
 use crate::console::Stream;
@@ -23,12 +22,7 @@ const COLUMNS: [(&str, usize); 10] = [
 ];
 
 /// A few lines on the problem, and on how it will be solved.
-pub fn opening(
-    file: &Path,
-    problem: &QuadraticProgram,
-    settings: &Settings,
-    pair: &NewtonSolver,
-) -> [String; 4] {
+pub fn opening(file: &Path, problem: &QuadraticProgram, settings: &Settings) -> [String; 4] {
     let name = if problem.name().is_empty() { &file.to_string_lossy() } else { problem.name() };
     let sense = if problem.sense() == Sense::Minimize { "minimize" } else { "maximize" };
     let (class, in_q) = match problem.quadratic().nnz() {
@@ -39,13 +33,12 @@ pub fn opening(
     let rows = counted(problem.row_count(), "row");
     let in_a = counted(problem.constraints().nnz(), "nonzero");
     let algorithm = settings.algorithm.unwrap_or(CONVEX_ALGORITHM);
-    let (formulation, backend) = (pair.formulation().name(), pair.backend().name());
     let threads = counted(settings.threads, "thread");
     let (absolute, relative) = (exact(settings.tol_abs), exact(settings.tol_rel));
     [
         labelled("Problem", format!("{name}: {sense} a {class} objective")),
         labelled("Size", format!("{variables}, {rows}, {in_a} in A{in_q}")),
-        labelled("Method", format!("{algorithm} with {formulation} on {backend}, {threads}")),
+        labelled("Method", format!("{algorithm}, {threads}")),
         labelled("Tolerance", format!("{absolute} absolute + {relative} relative")),
     ]
 }

@@ -68,7 +68,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     // Whatever can be refused without reading the problem is refused first.
     let settings = &arguments.flags.settings()?;
     let (formulation, backend) = (settings.formulation.as_deref(), settings.backend.as_deref());
-    let pair = builtin_registry().pair(formulation, backend, Curvature::Convex)?;
+    builtin_registry().candidates(formulation, backend, Curvature::Convex)?;
     if let Some(output) = output {
         destination::check(output, arguments.inputs())?;
     }
@@ -84,7 +84,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     interrupt::cancel_on_ctrl_c(solver.cancel_flag(), *quiet);
     let file_warnings = input::warnings(file, &model);
     file_warnings.iter().for_each(console::warning);
-    log.note(log::opening(file, problem, settings, &pair));
+    log.note(log::opening(file, problem, settings));
     let solution =
         &solver.solve_once(problem).map_err(|error| format!("{}: {error}", file.display()))?;
     if !quiet {

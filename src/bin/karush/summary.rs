@@ -82,7 +82,12 @@ impl Summary<'_> {
             counted(statistics.linear.solves, "solve"),
             counted(statistics.linear.factor_entries, "nonzero") + " in the factors",
         ];
-        vec![labelled("Presolve", presolve), labelled("Work", counts.join(", "))]
+        let pair = format!("{} on {}", self.solution.formulation, self.solution.backend);
+        vec![
+            labelled("Presolve", presolve),
+            labelled("Newton", pair),
+            labelled("Work", counts.join(", ")),
+        ]
     }
 
     fn times(&self) -> [String; 2] {
