@@ -10,7 +10,7 @@ use karush_core::interior::PrimalDual;
 /// The range of the shifts, in an equilibrated problem.
 const INITIAL: f64 = 1e-9;
 const LEAST: f64 = 1e-15;
-const GREATEST: f64 = 1e-5;
+const GREATEST: f64 = 1e-3;
 /// The factor by which a shift moves.
 const CHANGE: f64 = 10.0;
 
@@ -21,7 +21,7 @@ const NOTICEABLE_BIAS: f64 = 0.3;
 /// An error this many times the bias must be rounding.
 const ROUNDING_PER_BIAS: f64 = 3.0;
 /// A refined step that is still this wrong is worth a new factorization.
-const USELESS: f64 = 100.0;
+const USELESS: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Regularization {
@@ -51,14 +51,16 @@ impl Regularization {
     /// to factor again at once.
     pub fn learn(&mut self, bias: PrimalDual, before: f64, after: f64) -> bool {
         let is_rounding = before >= ROUNDING_PER_BIAS * bias.greatest() && before > 1.0;
-        let adjust = |shift: f64, bias: f64| match is_rounding {
-            true if after > 1.0 && CHANGE * bias <= before => (shift * CHANGE).min(GREATEST),
-            false if bias > NOTICEABLE_BIAS => (shift / CHANGE).max(LEAST),
+        // Rounding depends on the product ρδ, so the shift with less bias is the one to raise.
+        let adjust = |shift: f64, own: f64, other: f64| match is_rounding {
+            true if after > 1.0 && own <= other => (shift * CHANGE).min(GREATEST),
+            false if own > NOTICEABLE_BIAS && own >= other => (shift / CHANGE).max(LEAST),
             _ => shift,
         };
-        let PrimalDual { primal, dual } = self.shifts;
-        let adjusted =
-            PrimalDual { primal: adjust(primal, bias.primal), dual: adjust(dual, bias.dual) };
+        let adjusted = PrimalDual {
+            primal: adjust(self.shifts.primal, bias.primal, bias.dual),
+            dual: adjust(self.shifts.dual, bias.dual, bias.primal),
+        };
         if adjusted != self.shifts {
             self.next = adjusted;
         }
