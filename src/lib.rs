@@ -40,6 +40,7 @@ pub use karush_core::registry::{Registry, RegistryError, UnknownName};
 pub use karush_core::settings::{Algorithm, InvalidSetting, Settings};
 pub use karush_core::status::Status;
 pub use karush_formats as formats;
+pub use karush_plugins as plugins;
 pub use solution::{Solution, Start, Statistics};
 pub use solver::{Solver, solve};
 pub use {nalgebra, sprs};
