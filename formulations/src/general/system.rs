@@ -17,7 +17,7 @@ const EXACT_SHARE: f64 = 1e-12;
 /// A step may miss each complementarity product by this share of μ.
 const PRODUCT_SHARE: f64 = 0.1;
 /// An error below this share of the iterate is mostly rounding.
-const ROUNDING: f64 = 1e-14;
+const ROUNDING: f64 = 1e-15;
 /// An iterate smaller than this is taken to be this large, in an equilibrated problem.
 const LEAST_SIZE: f64 = 1e-3;
 /// Factors that give one step this far within its allowance are not checked again.
