@@ -6,6 +6,7 @@
 
 #[allow(unsafe_code, reason = "the foreign boundary")]
 mod abi;
+pub mod conformance;
 #[allow(unsafe_code, reason = "the plugin's side of the foreign boundary")]
 #[doc(hidden)]
 pub mod export;
@@ -17,7 +18,7 @@ pub use host::{LoadError, Plugin, load};
 pub use karush_core::backend::{
     Analysis, Backend, Capabilities, Factorization, Inertia, LinearError, MatrixClass, SystemMatrix,
 };
-pub use karush_core::formulation::Formulation;
+pub use karush_core::formulation::{Footprint, Formulation};
 pub use karush_core::newton::{Assembler, Blocks, Bound, Parts};
 pub use karush_core::operator::{Operator, Sparse, Symmetric, columns};
 pub use karush_core::registry::Registry;

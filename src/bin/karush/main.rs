@@ -1,5 +1,6 @@
 //! The `karush` command. `docs/command-line.md` is its manual.
 
+mod check_plugin;
 mod console;
 mod convert;
 mod destination;
@@ -51,12 +52,15 @@ enum Command {
     List(list::Arguments),
     /// Write a problem again as plain MPS, in free or fixed form
     Convert(convert::Arguments),
+    /// Test a plugin's formulations and backends against the promises of their traits
+    CheckPlugin(check_plugin::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::List(arguments) => list::run(&arguments),
+        Command::CheckPlugin(arguments) => check_plugin::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),
     };
     outcome.unwrap_or_else(|failure| {
