@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use crate::interior::{Measures, PrimalDual};
+use crate::newton::LinearWork;
 
 /// What a run is trying to find out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,6 +37,8 @@ pub struct Iteration {
     pub step: PrimalDual,
     /// The centrality correctors in that step.
     pub correctors: usize,
+    /// The linear algebra of this run so far, its start point included. It is zero at the start.
+    pub work: LinearWork,
     /// The time since the solve began.
     pub elapsed: Duration,
 }

@@ -57,7 +57,7 @@ pub fn gondzio<D: ProblemData>(
 
         let lengths = rule.choose(point, &step);
         point.add(&step, lengths);
-        run.record_step(lengths, correctors);
+        run.record_step(lengths, correctors, system.work());
     }
     Ok(())
 }

@@ -29,7 +29,7 @@ pub fn mehrotra<D: ProblemData>(
 
         let lengths = rule.choose(point, &step);
         point.add(&step, lengths);
-        run.record_step(lengths, 0);
+        run.record_step(lengths, 0, system.work());
     }
     Ok(())
 }

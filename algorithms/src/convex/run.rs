@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use karush_core::interior::{PrimalDual, ProblemData, Variables};
+use karush_core::newton::LinearWork;
 use karush_core::progress::{CancelFlag, Iteration, Monitor, Phase, StopTest, Verdict};
 use karush_core::settings::Settings;
 use karush_core::status::Status;
@@ -153,8 +154,9 @@ impl<'a, 'b, D: ProblemData> Run<'a, 'b, D> {
     }
 
     /// Counts a step.
-    pub fn record_step(&mut self, lengths: PrimalDual, correctors: usize) {
+    pub fn record_step(&mut self, lengths: PrimalDual, correctors: usize, work: LinearWork) {
         self.budget.iterations += 1;
+        self.iteration.work = work;
         (self.iteration.step, self.iteration.correctors) = (lengths, correctors);
     }
 

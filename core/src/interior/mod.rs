@@ -12,6 +12,7 @@ pub use variables::{Iterate, PrimalDual, Variables};
 
 use crate::backend::{Analysis, LinearError};
 use crate::check::{Accuracy, Tolerances};
+use crate::newton::LinearWork;
 
 /// A convex problem with some structure.
 pub trait ProblemData {
@@ -80,6 +81,11 @@ pub trait LinearSystem<D: ProblemData> {
 
     /// The predicted cost of `factor` and of `solve`, which decides how many correctors pay.
     fn cost(&self) -> Analysis;
+
+    /// The work done so far, for monitors.
+    fn work(&self) -> LinearWork {
+        LinearWork::default()
+    }
 }
 
 /// A way to choose the first iterate.

@@ -29,7 +29,9 @@ pub struct LinearWork {
     pub factor_entries: usize,
     /// The time spent on patterns and orderings.
     pub analysis_time: Duration,
-    /// The time spent assembling and factoring.
+    /// The time spent in the formulation, making its matrix.
+    pub assembly_time: Duration,
+    /// The time spent factoring, assembly included.
     pub factor_time: Duration,
     /// The time spent in solves.
     pub solve_time: Duration,
@@ -44,6 +46,7 @@ impl std::ops::AddAssign for LinearWork {
         self.krylov_iterations += other.krylov_iterations;
         self.factor_entries = self.factor_entries.max(other.factor_entries);
         self.analysis_time += other.analysis_time;
+        self.assembly_time += other.assembly_time;
         self.factor_time += other.factor_time;
         self.solve_time += other.solve_time;
     }
@@ -116,10 +119,16 @@ impl NewtonSolver {
         Inertia { positive: self.signs.len() - negative, negative, zero: 0 }
     }
 
-    /// The work done since the last call.
+    /// The work done since it was last taken.
+    pub fn work(&self) -> LinearWork {
+        LinearWork { factor_entries: self.analysis.factor_entries, ..self.work }
+    }
+
+    /// The same, and starts counting afresh.
     pub fn take_work(&mut self) -> LinearWork {
-        let factor_entries = self.analysis.factor_entries;
-        LinearWork { factor_entries, ..std::mem::take(&mut self.work) }
+        let work = self.work();
+        self.work = LinearWork::default();
+        work
     }
 
     /// Does all the work that depends only on the patterns of H, A and E.
@@ -150,6 +159,7 @@ impl NewtonSolver {
         if let Some(assembler) = &mut self.assembler {
             assembler.refill(|matrix| self.formulation.assemble(blocks, matrix))?;
         }
+        self.work.assembly_time += started.elapsed();
         let outcome = self.on_matrix(blocks, |backend, matrix, _| backend.factor(matrix));
         self.work.factorizations += 1;
         self.work.factor_time += started.elapsed();

@@ -2,7 +2,7 @@
 
 use karush_core::backend::{Analysis, LinearError};
 use karush_core::interior::{Iterate, LinearSystem, PrimalDual, Residual, Variables};
-use karush_core::newton::{Blocks, NewtonSolver, Parts, Refiner};
+use karush_core::newton::{Blocks, LinearWork, NewtonSolver, Parts, Refiner};
 use karush_core::operator::{Sparse, Symmetric};
 use karush_core::vector::largest;
 
@@ -175,5 +175,9 @@ impl LinearSystem<GeneralProblem> for GeneralSystem<'_> {
 
     fn cost(&self) -> Analysis {
         self.solver.analysis()
+    }
+
+    fn work(&self) -> LinearWork {
+        self.solver.work()
     }
 }
