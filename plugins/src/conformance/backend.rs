@@ -18,10 +18,12 @@ const ORDER: usize = 12;
 const TOLERANCE: f64 = 1e-12;
 const ALLOWED_ERROR: f64 = 1e-8;
 
+type ClassCheck = fn(Subject, MatrixClass) -> Check;
+
 /// Checks a backend on each class of matrix that it accepts: accuracy, refactoring, a second
 /// analysis, inertia, singular and empty input, and cloning.
 pub fn check_backend(backend: &(dyn Backend + 'static)) -> Report {
-    let checks: [(_, fn(Subject, MatrixClass) -> Check); 7] = [
+    let checks: [(_, ClassCheck); 7] = [
         ("accuracy", accuracy),
         ("refactoring", refactoring),
         ("a second analysis", second_analysis),
