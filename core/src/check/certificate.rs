@@ -4,72 +4,21 @@
 //! whose entries differ from the user's by a fraction [`BACKWARD_ERROR`] at most, and no choice of
 //! units can make a solvable problem pass.
 
-use super::optimality::row_activity;
+use super::sums::{curvature, row_activity, sum_and_scale};
 use crate::operator::columns;
 use crate::point::Point;
 use crate::problem::{Intervals, QuadraticProgram};
-use crate::vector::{dot, largest};
+use crate::vector::largest;
 
 /// What is left of a sum that should vanish, as a fraction of its terms.
 const BACKWARD_ERROR: f64 = 1e-9;
 /// The same, as a fraction of the proof's margin.
 const ERROR_PER_MARGIN: f64 = 1e-7;
+/// A Farkas certificate meets that in the user's units, and this with the error and the margin
+/// each taken as a fraction of its own terms. A ray meets the first in such fractions.
+const ERROR_PER_MARGIN_IN_ANY_UNITS: f64 = 1e-2;
 /// A margin below this fraction of its terms could be rounding.
 const LEAST_MARGIN: f64 = 1e-12;
-
-/// A row or variable, by its index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Limit {
-    /// The limits on a row of Ax.
-    Row(usize),
-    /// The bounds on a variable.
-    Variable(usize),
-}
-
-/// One of the limits that together admit no point.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Conflict {
-    /// Whose limit it is.
-    pub limit: Limit,
-    /// Whether it is the lower limit or the upper.
-    pub is_lower: bool,
-    /// The limit's value.
-    pub value: f64,
-}
-
-impl Conflict {
-    /// The limits that a Farkas certificate uses: rows first, each kind by falling multiplier.
-    pub fn list(problem: &QuadraticProgram, certificate: &Point) -> Vec<Self> {
-        let used = |limits: Intervals, multipliers: &[f64], limit: fn(usize) -> Limit| {
-            let mut used: Vec<_> = multipliers.iter().copied().enumerate().collect();
-            used.retain(|&(_, multiplier)| multiplier != 0.0);
-            used.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
-            let conflict = |&(index, multiplier): &(usize, f64)| Self {
-                limit: limit(index),
-                is_lower: multiplier > 0.0,
-                value: limits.side(index, multiplier),
-            };
-            used.iter().map(conflict).collect::<Vec<_>>()
-        };
-        let rows = used(problem.row_bounds(), &certificate.y, Limit::Row);
-        [rows, used(problem.bounds(), &certificate.z, Limit::Variable)].concat()
-    }
-}
-
-/// Both limits of each row and variable whose lower limit exceeds its upper.
-pub fn crossed_limits(problem: &QuadraticProgram) -> Vec<Conflict> {
-    let mut conflicts = Vec::new();
-    let mut collect = |limits: Intervals, limit: fn(usize) -> Limit| {
-        for (index, (lower, upper)) in limits.iter().enumerate().filter(|(_, (l, u))| l > u) {
-            conflicts.push(Conflict { limit: limit(index), is_lower: true, value: lower });
-            conflicts.push(Conflict { limit: limit(index), is_lower: false, value: upper });
-        }
-    };
-    collect(problem.row_bounds(), Limit::Row);
-    collect(problem.bounds(), Limit::Variable);
-    conflicts
-}
 
 /// Completes row multipliers to a proof of infeasibility, if they give one.
 ///
@@ -79,23 +28,34 @@ pub fn farkas_certificate(problem: &QuadraticProgram, y: &[f64]) -> Option<Point
     let (row_bounds, bounds) = (problem.row_bounds(), problem.bounds());
     let y = normalized(y, |row, multiplier| row_bounds.side(row, multiplier).is_finite())?;
     let mut z = vec![0.0; problem.variable_count()];
-    let mut error: f64 = 0.0;
+    let (mut error, mut relative_error) = (0.0_f64, 0.0_f64);
     for (column, (rows, values)) in columns(problem.constraints()).enumerate() {
         let terms = rows.iter().zip(values).map(|(&row, value)| value * y[row]);
         let (sum, scale) = sum_and_scale(terms);
         let (bound, is_negligible) =
-            (bounds.side(column, -sum), sum.abs() <= BACKWARD_ERROR * scale);
+            (bounds.side(column, -sum), fraction(sum, scale) <= BACKWARD_ERROR);
         // Leaning on a distant bound would cost more margin than a negligible error does.
         if is_negligible && bound.abs() * ERROR_PER_MARGIN > 1.0 {
             error = error.max(sum.abs());
+            relative_error = relative_error.max(fraction(sum, scale));
         } else if bound.is_finite() {
             z[column] = 0.0 - sum;
         } else {
             return None;
         }
     }
-    let (margin, scale) = sum_and_scale(support(row_bounds, &y).chain(support(bounds, &z)));
-    is_decisive(margin, scale, error).then_some(Point { x: Vec::new(), y, z })
+    let certificate = Point { x: Vec::new(), y, z };
+    let (margin, scale) = margin(problem, &certificate);
+    let is_decisive = margin > LEAST_MARGIN * scale
+        && error <= ERROR_PER_MARGIN * margin
+        && relative_error <= ERROR_PER_MARGIN_IN_ANY_UNITS * margin / scale;
+    is_decisive.then_some(certificate)
+}
+
+/// The sum of each multiplier times the limit that it leans on, and the scale of that sum.
+pub(super) fn margin(problem: &QuadraticProgram, certificate: &Point) -> (f64, f64) {
+    let rows = support(problem.row_bounds(), &certificate.y);
+    sum_and_scale(rows.chain(support(problem.bounds(), &certificate.z)))
 }
 
 /// Turns a direction into a ray along which the objective improves for ever, if it is one.
@@ -105,29 +65,19 @@ pub fn improving_ray(problem: &QuadraticProgram, direction: &[f64]) -> Option<Ve
     let bounds = problem.bounds();
     let ray = normalized(direction, |column, entry| bounds.side(column, -entry).is_infinite())?;
 
-    let (mut drift, mut drift_scale) = row_activity(problem, &ray);
+    let (mut drift, drift_scale) = row_activity(problem, &ray);
     for (row, drift) in drift.iter_mut().enumerate() {
         if problem.row_bounds().side(row, -*drift).is_infinite() {
             *drift = 0.0;
         }
     }
-    let (mut curvature, mut curvature_scale) = (vec![0.0; ray.len()], vec![0.0; ray.len()]);
-    for (&value, (row, column)) in problem.quadratic() {
-        for (i, j) in
-            [(row, column), (column, row)].into_iter().take(1 + usize::from(row != column))
-        {
-            curvature[i] += value * ray[j];
-            curvature_scale[i] += (value * ray[j]).abs();
-        }
-    }
-    drift.append(&mut curvature);
-    drift_scale.append(&mut curvature_scale);
-    let vanishes =
-        drift.iter().zip(&drift_scale).all(|(sum, scale)| sum.abs() <= BACKWARD_ERROR * scale);
+    let (bend, bend_scale) = curvature(problem, &ray);
+    let sums = drift.iter().zip(&drift_scale).chain(bend.iter().zip(&bend_scale));
+    let error = sums.map(|(&sum, &scale)| fraction(sum, scale)).fold(0.0, f64::max);
 
-    let gain = -problem.sense().sign() * dot(problem.linear(), &ray);
-    let (_, scale) = sum_and_scale(problem.linear().iter().zip(&ray).map(|(c, x)| c * x));
-    (vanishes && is_decisive(gain, scale, largest(&drift))).then_some(ray)
+    let (slope, scale) = sum_and_scale(problem.linear().iter().zip(&ray).map(|(c, x)| c * x));
+    let gain = -problem.sense().sign() * slope / scale;
+    (gain > LEAST_MARGIN && error <= BACKWARD_ERROR.min(ERROR_PER_MARGIN * gain)).then_some(ray)
 }
 
 /// The admissible entries of a vector, scaled so that the largest has magnitude 1.
@@ -143,10 +93,11 @@ fn support<'a>(limits: Intervals<'a>, multipliers: &'a [f64]) -> impl Iterator<I
     used.map(move |(index, &multiplier)| multiplier * limits.side(index, multiplier))
 }
 
-fn sum_and_scale(terms: impl Iterator<Item = f64>) -> (f64, f64) {
-    terms.fold((0.0, 0.0), |(sum, scale), term| (sum + term, scale + term.abs()))
-}
-
-fn is_decisive(margin: f64, scale: f64, error: f64) -> bool {
-    margin > LEAST_MARGIN * scale && error <= ERROR_PER_MARGIN * margin
+/// What is left of a sum, as a fraction of its terms. After an overflow it is infinite.
+fn fraction(sum: f64, scale: f64) -> f64 {
+    match (sum == 0.0, scale.is_finite()) {
+        (true, _) => 0.0,
+        (false, true) => sum.abs() / scale,
+        (false, false) => f64::INFINITY,
+    }
 }

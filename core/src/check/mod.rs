@@ -4,7 +4,10 @@
 //! linear solver can lead to a wrong status.
 
 mod certificate;
+mod conflict;
 mod optimality;
+mod sums;
 
-pub use certificate::{Conflict, Limit, crossed_limits, farkas_certificate, improving_ray};
+pub use certificate::{farkas_certificate, improving_ray};
+pub use conflict::{Conflict, Limit, crossed_limits, pruned_certificate};
 pub use optimality::{Accuracy, Tolerances, Violation, accuracy};

@@ -1,6 +1,11 @@
 //! How far a point is from satisfying the optimality conditions.
+//!
+//! The tolerances alone can be fooled. Huge variables or multipliers, or one huge cost, inflate the
+//! scale, and tiny data slips under the absolute tolerance. So each error also has a *ceiling*,
+//! relative to the data that it concerns, which matters only in such cases.
 
-use crate::operator::{Operator, Sparse, Symmetric, columns};
+use super::sums::{curvature, row_activity, sum_and_scale};
+use crate::operator::columns;
 use crate::point::Point;
 use crate::problem::{Intervals, QuadraticProgram};
 use crate::vector::{dot, largest, largest_of};
@@ -8,6 +13,11 @@ use crate::vector::{dot, largest, largest_of};
 /// The gap is relative to the objective, unless the objective's terms cancel to less than this
 /// fraction of their size. Rounding would then put the tolerance out of reach.
 const DEEPEST_CANCELLATION: f64 = 1e-4;
+/// The ceiling on a residual, and on the gap, as multiples of the tolerances times the data.
+const RESIDUAL_CEILING: f64 = 1e4;
+const GAP_CEILING: f64 = 1e2;
+/// No ceiling is below this fraction of a sum's terms, which rounding alone can leave.
+const ROUNDING: f64 = 1e-13;
 
 /// An error is allowed up to `absolute + relative × scale`, where the scale is the size of the
 /// terms that it is made of.
@@ -34,6 +44,12 @@ impl Tolerances {
     /// Judges a duality gap, given the objective and the larger of |xᵀQx| and |cᵀx|.
     pub fn judge_gap(self, gap: f64, objective: f64, terms: f64) -> Violation {
         self.judge(gap, objective.abs().min(terms).max(DEEPEST_CANCELLATION * terms))
+    }
+
+    /// Judges an error against the ceiling for data of this size, in a sum with these terms.
+    fn judge_ceiling(self, error: f64, data: f64, terms: f64) -> Violation {
+        let absolute = ((self.absolute + self.relative) * data).max(ROUNDING * terms);
+        Self { absolute, relative: 0.0 }.judge(error, 0.0)
     }
 }
 
@@ -103,37 +119,53 @@ pub fn accuracy(problem: &QuadraticProgram, point: &Point, tolerances: Tolerance
     let (y, row_support) = lean_on(problem.row_bounds(), sign, &point.y);
     let (z, bound_support) = lean_on(problem.bounds(), sign, &point.z);
 
-    let (mut qx, mut aty) = (vec![0.0; variables], vec![0.0; variables]);
-    Symmetric(problem.quadratic()).multiply_add(1.0, x, &mut qx);
-    Sparse(problem.constraints()).transpose_multiply_add(1.0, &y, &mut aty);
-    let stationarity = largest_of((0..variables).map(|j| qx[j] + c[j] - aty[j] - z[j]));
-    let dual_scale = largest(&[largest(&qx), largest(c), largest(&aty), largest(&z)]);
+    let (qx, qx_terms) = curvature(problem, x);
+    let (least_cost, greatest_cost) = objective_range(problem);
+
+    let (mut dual, mut dual_scale) = (Violation::default(), 0.0_f64);
+    for (j, (rows, values)) in columns(problem.constraints()).enumerate() {
+        let (aty, aty_terms) = sum_and_scale(rows.iter().zip(values).map(|(&i, a)| a * y[i]));
+        let error = qx[j] + c[j] - aty - z[j];
+        let data = c[j].abs().max(qx[j].abs()).max(least_cost).max(greatest_cost.min(1.0));
+        let terms = qx_terms[j] + aty_terms + z[j].abs();
+        dual = dual.max(tolerances.judge_ceiling(error, RESIDUAL_CEILING * data, terms));
+        dual_scale = dual_scale.max(largest_of([qx[j], c[j], aty, z[j]]));
+    }
 
     let (xqx, cx) = (dot(x, &qx), dot(x, c));
     let objective = 0.5 * xqx + cx + problem.constant();
-    let gap = xqx + cx - row_support - bound_support;
-
-    let (activity, activity_scale) = row_activity(problem, x);
-    let primal = outside(problem.row_bounds(), &activity, &activity_scale, tolerances)
-        .max(outside(problem.bounds(), x, x, tolerances));
+    let (gap, gap_terms) = (xqx + cx - row_support - bound_support, xqx.abs().max(cx.abs()));
+    let gap_data = GAP_CEILING * gap_terms.max(greatest_cost);
     Accuracy {
         objective,
-        primal,
-        dual: tolerances.judge(stationarity, dual_scale),
-        gap: tolerances.judge_gap(gap, objective, xqx.abs().max(cx.abs())),
+        primal: primal_violation(problem, x, tolerances),
+        dual: dual.max(tolerances.judge(dual.size, dual_scale)),
+        gap: (tolerances.judge_gap(gap, objective, gap_terms))
+            .max(tolerances.judge_ceiling(gap, gap_data, gap_terms)),
     }
 }
 
-/// Ax and |A||x|.
-pub(super) fn row_activity(problem: &QuadraticProgram, x: &[f64]) -> (Vec<f64>, Vec<f64>) {
-    let (mut sum, mut scale) = (vec![0.0; problem.row_count()], vec![0.0; problem.row_count()]);
-    for ((rows, values), x) in columns(problem.constraints()).zip(x) {
-        for (&row, value) in rows.iter().zip(values) {
-            sum[row] += value * x;
-            scale[row] += (value * x).abs();
-        }
+fn primal_violation(problem: &QuadraticProgram, x: &[f64], tolerances: Tolerances) -> Violation {
+    let (activity, terms) = row_activity(problem, x);
+    let mut sizes = vec![0.0_f64; activity.len()];
+    let matrix = problem.constraints();
+    for (&row, value) in matrix.indices().iter().zip(matrix.data()) {
+        sizes[row] = sizes[row].max(value.abs());
     }
-    (sum, scale)
+    let rows = outside(problem.row_bounds(), &activity).map(|(row, error)| {
+        let size = if sizes[row] > 0.0 { sizes[row] } else { 1.0 };
+        let data = RESIDUAL_CEILING * size.max(activity[row].abs());
+        tolerances.judge(error, terms[row]).max(tolerances.judge_ceiling(error, data, terms[row]))
+    });
+    let bounds = outside(problem.bounds(), x).map(|(j, error)| tolerances.judge(error, x[j].abs()));
+    rows.chain(bounds).fold(Violation::default(), Violation::max)
+}
+
+/// The least and greatest nonzero magnitudes in c and Q, or 1 if there are none.
+fn objective_range(problem: &QuadraticProgram) -> (f64, f64) {
+    let entries = problem.linear().iter().chain(problem.quadratic().data());
+    let sizes = entries.filter(|&&entry| entry != 0.0).map(|entry| (entry.abs(), entry.abs()));
+    sizes.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((1.0, 1.0))
 }
 
 /// The multipliers less those on an infinite limit, and the sum of each times its limit.
@@ -151,12 +183,13 @@ fn lean_on(limits: Intervals, sign: f64, multipliers: &[f64]) -> (Vec<f64>, f64)
     (kept, support)
 }
 
-fn outside(limits: Intervals, values: &[f64], scales: &[f64], tolerances: Tolerances) -> Violation {
-    let mut worst = Violation::default();
-    for (((lower, upper), &value), scale) in limits.iter().zip(values).zip(scales) {
-        if !(lower..=upper).contains(&value) || value.is_infinite() {
-            worst = worst.max(tolerances.judge((lower - value).max(value - upper), scale.abs()));
-        }
-    }
-    worst
+/// The index of each value that breaks its limits, and by how much.
+fn outside<'a>(
+    limits: Intervals<'a>,
+    values: &'a [f64],
+) -> impl Iterator<Item = (usize, f64)> + 'a {
+    limits.iter().zip(values).enumerate().filter_map(|(index, ((lower, upper), &value))| {
+        let is_outside = !(lower..=upper).contains(&value) || value.is_infinite();
+        is_outside.then(|| (index, (lower - value).max(value - upper)))
+    })
 }
