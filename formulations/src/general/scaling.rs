@@ -14,8 +14,8 @@ const SETTLED: f64 = 1.5;
 const NEGLIGIBLE_ENTRY: f64 = 1e-8;
 /// A bound that allows zero and is this far from it says nothing of the variable's size.
 const LOOSE_BOUND: f64 = 1e8;
-/// No factor is further from 1 than this, so that products of a few cannot overflow.
-const WIDEST_FACTOR: f64 = 1e60;
+/// No factor is further from 1 than this, so that it and its inverse times the data stay finite.
+const WIDEST_FACTOR: f64 = 1e200;
 
 /// The scaled problem has the matrix `rows · A · variables`, and `objective` times the objective.
 /// Every factor is a power of two, so scaling makes no rounding error.

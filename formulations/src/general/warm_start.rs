@@ -62,8 +62,9 @@ impl StartPoint<GeneralProblem> for WarmStart<'_> {
         let margin = error.clamp(LEAST_MARGIN, GREATEST_MARGIN);
         for (s, z) in point.s.iter_mut().zip(&mut point.z) {
             let (larger, smaller) = if s > z { (s, z) } else { (z, s) };
-            *larger = larger.max(margin.sqrt());
-            *smaller = margin / *larger;
+            // A degenerate pair gets the product margin², which keeps the point near the old one.
+            *larger += margin;
+            *smaller = margin / larger.max(1.0);
         }
         Ok(point)
     }
