@@ -20,7 +20,9 @@ pub fn solve(problem: &QuadraticProgram, settings: &Settings) -> Result<Solution
 
 /// Solves problem after problem, and keeps the symbolic analysis while their pattern is the same.
 ///
-/// The pattern is the sparsity of Q and A, and which limits are infinite or equal.
+/// The pattern is the sparsity of Q and A, and which limits are infinite or equal. With presolve,
+/// a row with one entry becomes a bound, so the sign of that entry counts too, and so does such a
+/// bound meeting another. A new pattern costs a new analysis, and nothing else.
 ///
 /// ```
 /// use karush::{QuadraticProgram, Settings, Solver, Stored};
@@ -103,7 +105,7 @@ impl Solver {
 
     /// Solves a problem from a cold start.
     ///
-    /// So that the analysis survives any change of values, presolve makes only the reductions that
+    /// So that the analysis survives changes of values, presolve makes only the reductions that
     /// follow from the pattern.
     pub fn solve(&mut self, problem: &QuadraticProgram) -> Result<Solution, Error> {
         self.run(problem, Reductions::Structural, None)

@@ -14,8 +14,9 @@ use super::stage::{Finding, Stage};
 use crate::Error;
 
 /// A certificate needs more digits than an optimum, so an auxiliary run goes on to this fraction
-/// of the tolerances.
+/// of the tolerances, and until φ is this small, whatever the user's units.
 const AUXILIARY_EXCESS: f64 = 1e-5;
+const AUXILIARY_MERIT: f64 = 1e-12;
 
 impl Engine<'_> {
     /// Looks for a feasible point or a certificate that there is none.
@@ -58,6 +59,9 @@ impl Engine<'_> {
         phase: Phase,
         examine: impl Fn(&GeneralProblem, &Iterate) -> Option<Finding>,
     ) -> Result<Option<Finding>, Error> {
+        if self.budget.interruption().is_some() {
+            return Ok(None);
+        }
         let data = self.standard_form(problem);
         let mut solver = self.analysed_solver(&data)?;
         let mut referee =
@@ -84,11 +88,12 @@ impl StopTest for ExamineAll {
     }
 
     fn judge(&mut self, iteration: &Iteration) -> Verdict {
-        let is_exact = iteration.measures.accuracy.excess() <= AUXILIARY_EXCESS;
+        let is_exact = iteration.measures.accuracy.excess() <= AUXILIARY_EXCESS
+            && iteration.measures.merit() <= AUXILIARY_MERIT;
         if self.0.judge(iteration) == Verdict::Stalled || is_exact {
             Verdict::Stalled
         } else {
-            Verdict::Converged
+            Verdict::Diverging
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use karush_algorithms::convex::{Budget, Ending, Referee, Run, StepRule, gondzio, mehrotra};
-use karush_core::interior::{Iterate, StartPoint};
+use karush_core::interior::{Iterate, ProblemData, StartPoint};
 use karush_core::newton::{Candidates, NewtonSolver};
 use karush_core::problem::QuadraticProgram;
 use karush_core::progress::{Phase, StopTest};
@@ -64,6 +64,10 @@ impl<'a> Engine<'a> {
     /// Returns why the run ended, and its best iterate.
     pub fn run(&mut self, solver: &mut NewtonSolver, job: Job) -> (Ending, Iterate) {
         let Job { data, phase, start, stop_test, referee } = job;
+        if self.budget.interruption().is_some() {
+            self.statistics.linear += solver.take_work();
+            return (Ending::Stopped, data.guess());
+        }
         let mut system = GeneralSystem::new(data, solver);
         let method = if self.algorithm == Algorithm::Mehrotra { mehrotra } else { gondzio };
         let mut run = Run::new(data, phase, self.step_rule, &mut self.budget, stop_test, referee);

@@ -2,7 +2,9 @@
 
 use karush_algorithms::convex::{Budget, Ending, StepRule};
 use karush_algorithms::presolve::{Presolved, Reductions, presolve};
-use karush_core::check::{Conflict, crossed_limits, farkas_certificate, improving_ray};
+use karush_core::check::{
+    Conflict, crossed_limits, farkas_certificate, improving_ray, pruned_certificate,
+};
 use karush_core::interior::{ProblemData, StartPoint};
 use karush_core::newton::{Candidates, NewtonSolver};
 use karush_core::point::Point;
@@ -23,6 +25,8 @@ pub struct Pipeline<'a> {
     stop_test: &'a mut dyn StopTest,
     cold_start: &'a mut dyn StartPoint<GeneralProblem>,
     start: Start,
+    /// Whether a run solved the reduced problem, and postsolve spoiled the answer.
+    is_spoiled: bool,
 }
 
 impl<'a> Pipeline<'a> {
@@ -34,7 +38,7 @@ impl<'a> Pipeline<'a> {
         cold_start: &'a mut dyn StartPoint<GeneralProblem>,
     ) -> Self {
         let engine = Engine::new(budget, pair);
-        Self { problem, engine, stop_test, cold_start, start: Start::Cold }
+        Self { problem, engine, stop_test, cold_start, start: Start::Cold, is_spoiled: false }
     }
 
     pub fn solve(
@@ -55,15 +59,11 @@ impl<'a> Pipeline<'a> {
         memory.require_convex(problem, settings.threads)?;
         self.engine.warnings = range_warnings(problem);
 
+        let may_presolve = settings.presolve && self.engine.budget.interruption().is_none();
         let presolved =
-            if settings.presolve { presolve(problem, reductions) } else { Presolved::Unchanged };
+            if may_presolve { presolve(problem, reductions) } else { Presolved::Unchanged };
         self.engine.statistics.presolve_time = self.engine.budget.elapsed();
-        let mut stage = Stage {
-            original: problem,
-            reduced: problem,
-            postsolve: None,
-            tolerances: settings.tolerances(),
-        };
+        let mut stage = Stage::whole(problem, settings.tolerances());
         // What presolve claims and the checker rejects is left for the method to decide.
         let claim = match &presolved {
             Presolved::Reduced { problem, postsolve } => {
@@ -115,6 +115,9 @@ impl<'a> Pipeline<'a> {
         }
         let (ending, mut finding) =
             attempt.unwrap_or_else(|| self.attempt(stage, data, solver, None));
+        if ending == Ending::Stalled && self.is_spoiled {
+            return Ok(finding.or_better(self.retry_without_presolve(stage)?));
+        }
         if ending == Ending::Stalled {
             if let Some(proof) = self.diagnose(stage, data, &finding)? {
                 return Ok(proof);
@@ -125,6 +128,18 @@ impl<'a> Pipeline<'a> {
             Finding::Ray(_) => self.confirm_unbounded(stage, data, finding),
             _ => Ok(finding),
         }
+    }
+
+    /// Postsolve can lose every digit, as when it puts a variable on a very distant bound.
+    fn retry_without_presolve(&mut self, stage: Stage) -> Result<Finding, Error> {
+        let iterations = self.engine.budget.iterations();
+        self.engine.warnings.push(format!(
+            "presolve cost accuracy, so the run began again at iteration {iterations} without it"
+        ));
+        let stage = Stage::whole(stage.original, stage.tolerances);
+        let data = self.engine.standard_form(stage.original);
+        let mut solver = self.engine.analysed_solver(&data)?;
+        self.optimize(stage, &data, &mut solver, None)
     }
 
     /// Runs the same method again with safer heuristics, and keeps the better result.
@@ -143,15 +158,7 @@ impl<'a> Pipeline<'a> {
             "the run stalled, and began again at iteration {iterations} with cautious steps"
         ));
         self.engine.step_rule = StepRule::Cautious;
-        let (_, second) = self.attempt(stage, data, solver, None);
-        match (&first, &second) {
-            (Finding::Point(_, before), Finding::Point(_, after))
-                if before.excess() < after.excess() =>
-            {
-                first
-            }
-            _ => second,
-        }
+        first.or_better(self.attempt(stage, data, solver, None).1)
     }
 
     /// One run on the reduced problem, and what it proved or else its best point.
@@ -178,7 +185,10 @@ impl<'a> Pipeline<'a> {
         if let Some(finding) = referee.finding {
             return (ending, finding);
         }
-        let (point, accuracy) = stage.judge(data.user_point(&best));
+        let reduced = data.user_point(&best);
+        self.is_spoiled = stage.postsolve.is_some()
+            && Stage::whole(stage.reduced, stage.tolerances).judge(reduced.clone()).1.is_optimal();
+        let (point, accuracy) = stage.judge(reduced);
         (
             if accuracy.is_optimal() { Ending::Accepted } else { ending },
             Finding::Point(point, accuracy),
@@ -192,7 +202,11 @@ impl<'a> Pipeline<'a> {
         data: &GeneralProblem,
         best: &Finding,
     ) -> Result<Option<Finding>, Error> {
-        let Finding::Point(_, accuracy) = best else { return Ok(None) };
+        let Finding::Point(point, _) = best else { return Ok(None) };
+        let accuracy = stage.accuracy_beyond_rounding(point);
+        if accuracy.is_optimal() {
+            self.engine.warnings.push("the tolerances are near the limit of rounding".into());
+        }
         if accuracy.primal.max(accuracy.dual).is_tolerable() {
             return Ok(None);
         }
@@ -230,7 +244,10 @@ impl<'a> Pipeline<'a> {
                 let status = if accuracy.is_optimal() { Status::Optimal } else { shortfall };
                 (status, accuracy.objective, point, Some(accuracy))
             }
-            Finding::Infeasible(certificate) => {
+            Finding::Infeasible(mut certificate) => {
+                if !certificate.y.is_empty() {
+                    certificate = pruned_certificate(self.problem, certificate);
+                }
                 conflicts = Conflict::list(self.problem, &certificate);
                 (Status::Infeasible, worst, certificate, None)
             }

@@ -13,6 +13,8 @@ use karush_formulations::general::GeneralProblem;
 /// An interior iterate has no zeros, and a certificate needs them. So entries below each of these
 /// fractions of the largest are dropped in turn. The first that works names the fewest rows.
 const NOISE_LEVELS: [f64; 6] = [1e-2, 1e-4, 1e-6, 1e-9, 1e-12, 0.0];
+/// A relative error that says nothing about whether a problem has a solution.
+const ROUNDING: f64 = 1e-12;
 
 /// What has been established about the user's problem.
 pub enum Finding {
@@ -24,6 +26,18 @@ pub enum Finding {
     Ray(Vec<f64>),
 }
 
+impl Finding {
+    /// The later of two findings, unless both are points and the earlier is the more accurate.
+    pub fn or_better(self, later: Self) -> Self {
+        match (&self, &later) {
+            (Self::Point(_, before), Self::Point(_, after)) if before.excess() < after.excess() => {
+                self
+            }
+            _ => later,
+        }
+    }
+}
+
 /// The user's problem, and the one that is left of it after presolve.
 #[derive(Clone, Copy)]
 pub struct Stage<'a> {
@@ -33,13 +47,24 @@ pub struct Stage<'a> {
     pub tolerances: Tolerances,
 }
 
-impl Stage<'_> {
+impl<'a> Stage<'a> {
+    /// The user's problem, with no presolve.
+    pub fn whole(problem: &'a QuadraticProgram, tolerances: Tolerances) -> Self {
+        Self { original: problem, reduced: problem, postsolve: None, tolerances }
+    }
+
+    /// The accuracy of a point of the user's problem, if rounding errors are excused.
+    pub fn accuracy_beyond_rounding(&self, point: &Point) -> Accuracy {
+        let relative = self.tolerances.relative.max(ROUNDING);
+        accuracy(self.original, point, Tolerances { relative, ..self.tolerances })
+    }
+
     /// The user's point for a point of the reduced problem, inside its bounds exactly.
     pub fn judge(&self, mut point: Point) -> (Point, Accuracy) {
-        clip(self.reduced, &mut point.x);
+        tidy(self.reduced, &mut point);
         if let Some(postsolve) = self.postsolve {
             point = postsolve.point(self.original, &point);
-            clip(self.original, &mut point.x);
+            tidy(self.original, &mut point);
         }
         let accuracy = accuracy(self.original, &point, self.tolerances);
         (point, accuracy)
@@ -75,7 +100,13 @@ impl Stage<'_> {
     }
 }
 
-fn clip(problem: &QuadraticProgram, x: &mut [f64]) {
+/// Clears any overflow, and moves the variables inside their bounds.
+fn tidy(problem: &QuadraticProgram, Point { x, y, z }: &mut Point) {
+    x.iter_mut()
+        .chain(y)
+        .chain(z)
+        .filter(|value| !value.is_finite())
+        .for_each(|value| *value = 0.0);
     for (x, (lower, upper)) in x.iter_mut().zip(problem.bounds().iter()) {
         *x = x.max(lower).min(upper);
     }

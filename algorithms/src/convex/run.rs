@@ -172,7 +172,11 @@ impl<'a, 'b, D: ProblemData> Run<'a, 'b, D> {
         let verdict =
             if is_finite { self.stop_test.judge(&self.iteration) } else { Verdict::Stalled };
         let is_accepted = match verdict {
-            Verdict::Converged | Verdict::Stop => self.referee.accepts_solution(point),
+            // A point that only looks optimal may be far out along a ray.
+            Verdict::Converged => {
+                self.referee.accepts_solution(point) || self.referee.accepts_divergence(point, step)
+            }
+            Verdict::Stop => self.referee.accepts_solution(point),
             Verdict::Diverging | Verdict::Stalled => self.referee.accepts_divergence(point, step),
             _ => false,
         };

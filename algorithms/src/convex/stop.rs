@@ -8,6 +8,10 @@ const MERIT_GROWTH: f64 = 1e4;
 const RESIDUAL_LAG: f64 = 1e8;
 /// Test (11): a run has stalled if no error has halved in this many iterations.
 const PATIENCE: usize = 30;
+/// Once μ is this small it can fall for ever and change nothing, and rounding rules the errors.
+const SPENT: f64 = 1e-24;
+/// From then on a fall in φ is not progress, and a run has stalled after this many iterations.
+const SPENT_PATIENCE: usize = 8;
 /// After this many, the iterates are already searched for a certificate.
 const SUSPICION: usize = 5;
 /// A run has also stalled if this many diverging iterates in a row have given no certificate.
@@ -46,7 +50,9 @@ impl StopTest for DefaultStopTest {
         self.without_progress += 1;
         let [primal, dual, gap] =
             [accuracy.primal, accuracy.dual, accuracy.gap].map(|error| error.excess.max(1.0));
-        for (mark, value) in self.marks.iter_mut().zip([merit, primal, dual, gap]) {
+        let is_spent = iteration.complementarity > 0.0 && iteration.complementarity < SPENT;
+        let values = self.marks.iter_mut().zip([merit, primal, dual, gap]);
+        for (mark, value) in values.skip(usize::from(is_spent)) {
             if value < 0.5 * *mark {
                 (*mark, self.without_progress) = (value, 0);
             }
@@ -58,7 +64,8 @@ impl StopTest for DefaultStopTest {
         let is_diverging = is_lagging || merit >= MERIT_GROWTH * self.least_merit;
         self.diverging = if is_diverging { self.diverging + 1 } else { 0 };
 
-        if self.without_progress >= PATIENCE || self.diverging > DIVERGENCE_PATIENCE {
+        let patience = if is_spent { SPENT_PATIENCE } else { PATIENCE };
+        if self.without_progress >= patience || self.diverging > DIVERGENCE_PATIENCE {
             Verdict::Stalled
         } else if accuracy.is_optimal() {
             Verdict::Converged
