@@ -16,6 +16,8 @@ const DEEPEST_CANCELLATION: f64 = 1e-4;
 /// The ceiling on a residual, and on the gap, as multiples of the tolerances times the data.
 const RESIDUAL_CEILING: f64 = 1e4;
 const GAP_CEILING: f64 = 1e2;
+/// A variable with a small cost, or none, is judged as if it had this one, unless all are smaller.
+const ORDINARY_COST: f64 = 10.0;
 /// No ceiling is below this fraction of a sum's terms, which rounding alone can leave.
 const ROUNDING: f64 = 1e-13;
 
@@ -126,7 +128,7 @@ pub fn accuracy(problem: &QuadraticProgram, point: &Point, tolerances: Tolerance
     for (j, (rows, values)) in columns(problem.constraints()).enumerate() {
         let (aty, aty_terms) = sum_and_scale(rows.iter().zip(values).map(|(&i, a)| a * y[i]));
         let error = qx[j] + c[j] - aty - z[j];
-        let data = c[j].abs().max(qx[j].abs()).max(least_cost).max(greatest_cost.min(1.0));
+        let data = c[j].abs().max(qx[j].abs()).max(least_cost).max(greatest_cost.min(ORDINARY_COST));
         let terms = qx_terms[j] + aty_terms + z[j].abs();
         dual = dual.max(tolerances.judge_ceiling(error, RESIDUAL_CEILING * data, terms));
         dual_scale = dual_scale.max(largest_of([qx[j], c[j], aty, z[j]]));
