@@ -128,7 +128,8 @@ pub fn accuracy(problem: &QuadraticProgram, point: &Point, tolerances: Tolerance
     for (j, (rows, values)) in columns(problem.constraints()).enumerate() {
         let (aty, aty_terms) = sum_and_scale(rows.iter().zip(values).map(|(&i, a)| a * y[i]));
         let error = qx[j] + c[j] - aty - z[j];
-        let data = c[j].abs().max(qx[j].abs()).max(least_cost).max(greatest_cost.min(ORDINARY_COST));
+        let data =
+            c[j].abs().max(qx[j].abs()).max(least_cost).max(greatest_cost.min(ORDINARY_COST));
         let terms = qx_terms[j] + aty_terms + z[j].abs();
         dual = dual.max(tolerances.judge_ceiling(error, RESIDUAL_CEILING * data, terms));
         dual_scale = dual_scale.max(largest_of([qx[j], c[j], aty, z[j]]));
