@@ -3,7 +3,9 @@
 use karush_core::registry::{Registry, RegistryError};
 use karush_core::settings::Algorithm;
 use karush_formulations::{K1, K2, K3, K3S, K25, K35};
-use karush_linalg_backends::FaerLdl;
+use karush_linalg_backends::{
+    Cg, Dense, FaerCholesky, FaerLdl, FaerLu, Gmres, Lsmr, Minres, PivotingLdl,
+};
 
 /// The method for convex problems when the settings name none.
 pub const CONVEX_ALGORITHM: Algorithm = Algorithm::Gondzio;
@@ -22,5 +24,13 @@ fn fill() -> Result<Registry, RegistryError> {
     registry.add_formulation(K3S::default())?;
     registry.add_formulation(K35::default())?;
     registry.add_backend(FaerLdl::default())?;
+    registry.add_backend(FaerCholesky::default())?;
+    registry.add_backend(PivotingLdl::default())?;
+    registry.add_backend(FaerLu::default())?;
+    registry.add_backend(Dense::default())?;
+    registry.add_backend(Minres::default())?;
+    registry.add_backend(Cg::default())?;
+    registry.add_backend(Gmres::default())?;
+    registry.add_backend(Lsmr::default())?;
     Ok(registry)
 }

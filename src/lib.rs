@@ -63,4 +63,5 @@ pub mod seams {
     };
     pub use karush_core::operator::{Operator, Sparse, Symmetric, columns};
     pub use karush_formulations::general::GeneralProblem;
+    pub use karush_linalg_backends::{Cg, Gmres, Half, Krylov, Lsmr, Minres, Preconditioner};
 }

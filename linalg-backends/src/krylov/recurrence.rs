@@ -1,0 +1,68 @@
+//! What the four methods have in common.
+
+use karush_core::backend::{LinearError, MatrixClass};
+use karush_core::operator::Operator;
+use karush_core::vector::dot;
+
+use crate::preconditioner::Preconditioner;
+
+/// When a cycle ends: once the residual is cut by this factor, or after this many iterations.
+#[derive(Clone, Copy)]
+pub struct Goal {
+    pub reduction: f64,
+    pub iterations: usize,
+}
+
+/// One Krylov method, with the vectors that it works in.
+pub trait Recurrence: Clone + Default + Send + 'static {
+    const NAME: &str;
+    const SUMMARY: &str;
+    const ACCEPTS: MatrixClass;
+    /// The products with the matrix in one iteration.
+    const PRODUCTS: f64 = 1.0;
+
+    /// The length of a cycle, if the method has that option.
+    fn restart(&mut self) -> Option<&mut usize> {
+        None
+    }
+
+    fn resize(&mut self, order: usize) -> Result<(), LinearError>;
+
+    /// Runs one cycle from zero. `x` holds the right-hand side, which is not zero, and then the
+    /// last iterate. Returns the number of iterations.
+    fn run(
+        &mut self,
+        matrix: &dyn Operator,
+        preconditioner: &mut dyn Preconditioner,
+        x: &mut [f64],
+        goal: Goal,
+    ) -> usize;
+}
+
+pub fn norm(vector: &[f64]) -> f64 {
+    dot(vector, vector).sqrt()
+}
+
+pub fn rescale(vector: &mut [f64], factor: f64) {
+    vector.iter_mut().for_each(|entry| *entry *= factor);
+}
+
+/// Scales a vector to unit length unless it is zero, and returns the length that it had.
+pub fn normalize(vector: &mut [f64]) -> f64 {
+    let length = norm(vector);
+    if length > 0.0 {
+        rescale(vector, length.recip());
+    }
+    length
+}
+
+/// Overwrites `target` with `source + factor · target`.
+pub fn recur(target: &mut [f64], factor: f64, source: &[f64]) {
+    target.iter_mut().zip(source).for_each(|(target, source)| *target = source + factor * *target);
+}
+
+/// The cosine and sine of the rotation that takes (a, b) to (r, 0), and r.
+pub fn rotation(a: f64, b: f64) -> (f64, f64, f64) {
+    let r = a.hypot(b);
+    (a / r, b / r, r)
+}
