@@ -14,9 +14,11 @@ use crate::vector::largest;
 const BACKWARD_ERROR: f64 = 1e-9;
 /// The same, as a fraction of the proof's margin.
 const ERROR_PER_MARGIN: f64 = 1e-7;
-/// A Farkas certificate meets that in the user's units, and this with the error and the margin
-/// each taken as a fraction of its own terms. A ray meets the first in such fractions.
+/// That is in the user's units. With the error and the margin each taken as a fraction of its own
+/// terms, a Farkas certificate must meet this, and a ray the one above.
 const ERROR_PER_MARGIN_IN_ANY_UNITS: f64 = 1e-2;
+/// An error below this fraction of its terms cannot be made smaller.
+const ROUNDING: f64 = 1e-14;
 /// A margin below this fraction of its terms could be rounding.
 const LEAST_MARGIN: f64 = 1e-12;
 
@@ -77,7 +79,10 @@ pub fn improving_ray(problem: &QuadraticProgram, direction: &[f64]) -> Option<Ve
 
     let (slope, scale) = sum_and_scale(problem.linear().iter().zip(&ray).map(|(c, x)| c * x));
     let gain = -problem.sense().sign() * slope / scale;
-    (gain > LEAST_MARGIN && error <= BACKWARD_ERROR.min(ERROR_PER_MARGIN * gain)).then_some(ray)
+    let is_sharp =
+        largest(&drift).max(largest(&bend)) <= ERROR_PER_MARGIN * slope.abs() || error <= ROUNDING;
+    let is_decisive = gain > LEAST_MARGIN && error <= BACKWARD_ERROR.min(ERROR_PER_MARGIN * gain);
+    (is_decisive && is_sharp).then_some(ray)
 }
 
 /// The admissible entries of a vector, scaled so that the largest has magnitude 1.
