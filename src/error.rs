@@ -4,6 +4,7 @@ use karush_core::backend::LinearError;
 use karush_core::problem::{ProblemError, Sense, VariableKind};
 use karush_core::registry::RegistryError;
 use karush_core::settings::InvalidSetting;
+use karush_formulations::regularized::SmoothError;
 
 /// Bad input or misuse. What the mathematics decides, such as infeasibility, is a
 /// [`Status`](crate::Status) instead.
@@ -13,6 +14,10 @@ pub enum Error {
     /// The problem's data, or a warm start, is malformed.
     #[error(transparent)]
     Problem(#[from] ProblemError),
+
+    /// A smooth problem is malformed, or its callbacks fail at the start.
+    #[error(transparent)]
+    Smooth(#[from] SmoothError),
 
     /// A setting makes no sense.
     #[error(transparent)]

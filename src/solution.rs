@@ -7,6 +7,8 @@ use karush_core::newton::LinearWork;
 use karush_core::settings::Algorithm;
 use karush_core::status::Status;
 
+use crate::pdco::Regularized;
+
 /// The answer to a problem, and how it was reached.
 ///
 /// | Status | `x` | `y`, `z` |
@@ -31,6 +33,8 @@ pub struct Solution {
     pub z: Vec<f64>,
     /// The checker's measure of the point, unless the problem is infeasible or unbounded.
     pub accuracy: Option<Accuracy>,
+    /// Present if the status, objective and accuracy are those of a regularized problem.
+    pub regularized: Option<Regularized>,
     /// The limits that together make the problem infeasible.
     pub conflicts: Vec<Conflict>,
     /// What the user should know: extreme data, or the cause of a numerical failure.

@@ -1,6 +1,6 @@
 //! The entry points of the library.
 
-use karush_algorithms::convex::{Budget, DefaultStopTest, LeastSquaresStart};
+use karush_algorithms::convex::{Budget, DefaultStopTest, LeastSquaresStart, RegularizedStopTest};
 use karush_algorithms::presolve::Reductions;
 use karush_core::interior::StartPoint;
 use karush_core::newton::Curvature;
@@ -11,6 +11,7 @@ use karush_core::settings::Settings;
 use karush_formulations::general::{GeneralProblem, WarmStart};
 
 use crate::convex::{Memory, Pipeline};
+use crate::pdco::SmoothProblem;
 use crate::{Error, Solution, builtin_registry};
 
 /// Solves one problem.
@@ -44,7 +45,7 @@ pub struct Solver {
     settings: Settings,
     registry: Registry,
     monitor: Option<Box<dyn Monitor>>,
-    stop_test: Box<dyn StopTest>,
+    stop_test: Option<Box<dyn StopTest>>,
     start_point: Box<dyn StartPoint<GeneralProblem> + Send>,
     cancel: CancelFlag,
     memory: Memory,
@@ -57,7 +58,7 @@ impl Solver {
             settings,
             registry: builtin_registry(),
             monitor: None,
-            stop_test: Box::new(DefaultStopTest::default()),
+            stop_test: None,
             start_point: Box::new(LeastSquaresStart),
             cancel: CancelFlag::default(),
             memory: Memory::default(),
@@ -79,7 +80,7 @@ impl Solver {
     /// Replaces the stop test.
     #[must_use]
     pub fn with_stop_test(self, stop_test: impl StopTest + 'static) -> Self {
-        Self { stop_test: Box::new(stop_test), ..self }
+        Self { stop_test: Some(Box::new(stop_test)), ..self }
     }
 
     /// Replaces the cold start.
@@ -128,19 +129,41 @@ impl Solver {
         self.run(problem, Reductions::All, None)
     }
 
+    /// Solves a problem with a smooth objective, by `pdco`. See [`pdco`](crate::pdco).
+    pub fn solve_smooth(&mut self, problem: &SmoothProblem) -> Result<Solution, Error> {
+        self.settings.validate()?;
+        crate::pdco::require_suitable(&self.settings)?;
+        self.with_pipeline(problem.limits(), true, |pipeline, _| pipeline.solve_smooth(problem))
+    }
+
     fn run(
         &mut self,
         problem: &QuadraticProgram,
         reductions: Reductions,
         warm_start: Option<WarmStart>,
     ) -> Result<Solution, Error> {
+        self.settings.validate()?;
+        self.with_pipeline(problem, self.settings.deltas().is_some(), |pipeline, memory| {
+            pipeline.solve(reductions, warm_start, memory)
+        })
+    }
+
+    fn with_pipeline(
+        &mut self,
+        problem: &QuadraticProgram,
+        is_regularized: bool,
+        solve: impl FnOnce(Pipeline, &mut Memory) -> Result<Solution, Error>,
+    ) -> Result<Solution, Error> {
         let settings = &self.settings;
-        settings.validate()?;
         let budget = Budget::new(settings, &self.cancel, self.monitor.as_deref_mut());
         let (formulation, backend) = (settings.formulation.as_deref(), settings.backend.as_deref());
         let pair = self.registry.candidates(formulation, backend, Curvature::Convex)?;
-        let pipeline =
-            Pipeline::new(problem, budget, pair, &mut *self.stop_test, &mut *self.start_point);
-        pipeline.solve(reductions, warm_start, &mut self.memory)
+        let stop_test: &mut dyn StopTest = match &mut self.stop_test {
+            Some(chosen) => &mut **chosen,
+            None if is_regularized => &mut RegularizedStopTest::default(),
+            None => &mut DefaultStopTest::default(),
+        };
+        let pipeline = Pipeline::new(problem, budget, pair, stop_test, &mut *self.start_point);
+        solve(pipeline, &mut self.memory)
     }
 }

@@ -1,5 +1,9 @@
 //! What a user can choose about a solve.
 
+mod pdco;
+
+pub use pdco::PdcoSettings;
+
 use std::fmt;
 use std::str::FromStr;
 
@@ -20,17 +24,20 @@ pub enum Algorithm {
     Mehrotra,
     /// Mehrotra's method with Gondzio's centrality correctors.
     Gondzio,
+    /// Saunders's PDCO: one Newton step an iteration, and μ ← (1 − α)μ.
+    Pdco,
 }
 
 impl Algorithm {
     /// Every method.
-    pub const ALL: &[Self] = &[Self::Mehrotra, Self::Gondzio];
+    pub const ALL: &[Self] = &[Self::Mehrotra, Self::Gondzio, Self::Pdco];
 
     /// The name that users choose it by.
     pub fn name(self) -> &'static str {
         match self {
             Self::Mehrotra => "mehrotra",
             Self::Gondzio => "gondzio",
+            Self::Pdco => "pdco",
         }
     }
 
@@ -39,6 +46,9 @@ impl Algorithm {
         match self {
             Self::Mehrotra => "predictor-corrector interior method for convex problems",
             Self::Gondzio => "the same with centrality correctors, which save iterations",
+            Self::Pdco => {
+                "interior method with one solve a step, which can solve a regularized problem"
+            }
         }
     }
 }
@@ -104,6 +114,13 @@ pub struct Settings {
     /// The most centrality correctors in an iteration of `gondzio`. By default this follows from
     /// the cost of a factorization relative to a solve.
     pub max_correctors: Option<usize>,
+    /// δ1. With this or δ2, `pdco` solves a regularized problem and not the user's own: it adds
+    /// ½‖δ1 x‖² + ½‖r‖² to the objective, and δ2 r to the rows.
+    pub delta1: Option<f64>,
+    /// δ2. If only one of the two is given, the other is 1e-4.
+    pub delta2: Option<f64>,
+    /// The parameters of `pdco`.
+    pub pdco: PdcoSettings,
 }
 
 impl Default for Settings {
@@ -121,6 +138,9 @@ impl Default for Settings {
             scaling: true,
             separate_steps: true,
             max_correctors: None,
+            delta1: None,
+            delta2: None,
+            pdco: PdcoSettings::default(),
         }
     }
 }
@@ -144,6 +164,18 @@ impl Settings {
         Tolerances { absolute: self.tol_abs, relative: self.tol_rel }
     }
 
+    /// δ1 and δ2, if a regularized problem is asked for.
+    pub fn deltas(&self) -> Option<(f64, f64)> {
+        let [delta1, delta2] =
+            [self.delta1, self.delta2].map(|delta| delta.unwrap_or(PdcoSettings::DELTA));
+        self.delta1.or(self.delta2).map(|_| (delta1, delta2))
+    }
+
+    /// The method that is named, or that the deltas imply.
+    pub fn chosen_algorithm(&self) -> Option<Algorithm> {
+        self.algorithm.or(self.deltas().map(|_| Algorithm::Pdco))
+    }
+
     /// Names the first setting whose value makes no sense.
     pub fn validate(&self) -> Result<(), InvalidSetting> {
         let require = |holds: bool, setting, value: &dyn fmt::Display, expected| match holds {
@@ -164,6 +196,16 @@ impl Settings {
             "at least 0 and less than 1",
         )?;
         require(absolute + relative > 0.0, "tol_abs", &absolute, "positive when tol_rel is 0")?;
+        for (setting, delta) in [("delta1", self.delta1), ("delta2", self.delta2)] {
+            pdco::require_positive(setting, delta)?;
+            require(
+                delta.is_none() || self.chosen_algorithm() == Some(Algorithm::Pdco),
+                setting,
+                &delta.unwrap_or_default(),
+                "left out unless the algorithm is pdco, which alone solves a regularized problem",
+            )?;
+        }
+        self.pdco.validate()?;
         let seconds = self.time_limit.unwrap_or(0.0);
         require(seconds >= 0.0, "time_limit", &seconds, "at least 0")?;
         require(

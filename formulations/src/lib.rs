@@ -12,6 +12,8 @@ mod k2_5;
 mod k3;
 mod k3_5;
 mod k3s;
+pub mod regularized;
+mod slacks;
 mod three_block;
 
 pub use k1::K1;

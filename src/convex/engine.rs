@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use karush_algorithms::convex::{Budget, Ending, Referee, Run, StepRule, gondzio, mehrotra};
+use karush_algorithms::convex::{Budget, Ending, Referee, Run, StepRule, gondzio, mehrotra, pdco};
 use karush_core::interior::{Iterate, ProblemData, StartPoint};
 use karush_core::newton::{Candidates, NewtonSolver};
 use karush_core::problem::QuadraticProgram;
@@ -34,7 +34,7 @@ pub struct Job<'a> {
 
 impl<'a> Engine<'a> {
     pub fn new(budget: Budget<'a>, pair: Candidates<'a>) -> Self {
-        let algorithm = budget.settings().algorithm.unwrap_or(CONVEX_ALGORITHM);
+        let algorithm = budget.settings().chosen_algorithm().unwrap_or(CONVEX_ALGORITHM);
         let separate = budget.settings().separate_steps;
         let step_rule = if separate { StepRule::Separate } else { StepRule::Common };
         Self {
@@ -69,11 +69,13 @@ impl<'a> Engine<'a> {
             return (Ending::Stopped, data.guess());
         }
         let mut system = GeneralSystem::new(data, solver);
-        let method = if self.algorithm == Algorithm::Mehrotra { mehrotra } else { gondzio };
+        let parameters = self.budget.settings().pdco;
         let mut run = Run::new(data, phase, self.step_rule, &mut self.budget, stop_test, referee);
-        let outcome = start
-            .start(data, &mut system)
-            .and_then(|mut point| method(data, &mut system, &mut point, &mut run));
+        let outcome = start.start(data, &mut system).and_then(|mut point| match self.algorithm {
+            Algorithm::Mehrotra => mehrotra(data, &mut system, &mut point, &mut run),
+            Algorithm::Pdco => pdco(data, &mut system, &mut point, &mut run, parameters),
+            _ => gondzio(data, &mut system, &mut point, &mut run),
+        });
         let result = run.finish();
         if let Err(error) = outcome {
             self.warnings.push(format!("the Newton system could not be solved: {error}"));

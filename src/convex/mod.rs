@@ -8,5 +8,6 @@ mod pipeline;
 mod screening;
 mod stage;
 
+pub use engine::Engine;
 pub use memory::Memory;
 pub use pipeline::Pipeline;

@@ -17,7 +17,8 @@ use super::engine::{Engine, Job};
 use super::memory::Memory;
 use super::screening::{range_warnings, require_continuous};
 use super::stage::{Finding, MainReferee, Stage};
-use crate::{Error, Solution, Start};
+use crate::pdco::{self, Answer, SmoothProblem};
+use crate::{Algorithm, Error, Solution, Start};
 
 pub struct Pipeline<'a> {
     problem: &'a QuadraticProgram,
@@ -51,13 +52,14 @@ impl<'a> Pipeline<'a> {
         require_continuous(problem)?;
         let crossed = crossed_limits(problem);
         if !crossed.is_empty() {
-            return Ok(Solution {
-                conflicts: crossed,
-                ..self.finish(Finding::Infeasible(Point::default()))
-            });
+            return Ok(self.finish_crossed(crossed));
         }
         memory.require_convex(problem, settings.threads)?;
         self.engine.warnings = range_warnings(problem);
+        if let Some(deltas) = settings.deltas() {
+            let answer = pdco::solve_program(problem, deltas, &mut self.engine, self.stop_test)?;
+            return Ok(self.finish_regularized(answer));
+        }
 
         let may_presolve = settings.presolve && self.engine.budget.interruption().is_none();
         let presolved =
@@ -96,6 +98,17 @@ impl<'a> Pipeline<'a> {
             }
         };
         Ok(self.finish(finding))
+    }
+
+    /// Solves a smooth problem, whose limits are this pipeline's problem.
+    pub fn solve_smooth(mut self, problem: &SmoothProblem) -> Result<Solution, Error> {
+        self.engine.algorithm = Algorithm::Pdco;
+        let crossed = crossed_limits(self.problem);
+        if !crossed.is_empty() {
+            return Ok(self.finish_crossed(crossed));
+        }
+        let answer = pdco::solve_smooth(problem, &mut self.engine, self.stop_test, |same| same)?;
+        Ok(self.finish_regularized(answer))
     }
 
     fn optimize(
@@ -234,6 +247,14 @@ impl<'a> Pipeline<'a> {
         })
     }
 
+    fn finish_crossed(self, conflicts: Vec<Conflict>) -> Solution {
+        Solution { conflicts, ..self.finish(Finding::Infeasible(Point::default())) }
+    }
+
+    fn finish_regularized(self, Answer { point, accuracy, regularized }: Answer) -> Solution {
+        Solution { regularized: Some(regularized), ..self.finish(Finding::Point(point, accuracy)) }
+    }
+
     fn finish(self, finding: Finding) -> Solution {
         let Engine { budget, algorithm, pair, mut statistics, warnings, .. } = self.engine;
         let worst = self.problem.sense().sign() * f64::INFINITY;
@@ -261,6 +282,7 @@ impl<'a> Pipeline<'a> {
             y: point.y,
             z: point.z,
             accuracy,
+            regularized: None,
             conflicts,
             warnings,
             iterations: budget.iterations(),

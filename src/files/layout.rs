@@ -11,12 +11,18 @@ const NUMBER_WIDTH: usize = 24;
 
 /// Aligned columns with the name last, so that a name may hold spaces and needs no quotes.
 pub fn text(contents: &Contents, writer: &mut dyn Write) -> io::Result<()> {
-    let Contents { version, problem, status, objective, variables, rows, conflicts } = contents;
+    let Contents { version, problem, status, objective, variables, rows, conflicts, .. } = contents;
     writeln!(writer, "# Karush solution")?;
     writeln!(writer, "version    {version}")?;
     writeln!(writer, "problem    {}", without_controls(problem))?;
     writeln!(writer, "status     {status}")?;
     writeln!(writer, "objective  {}", number(*objective, "-"))?;
+    for (key, value) in contents.regularization() {
+        writeln!(writer, "{key:10} {}", number(Some(value), "-"))?;
+    }
+    if contents.regularized.is_some() {
+        writeln!(writer, "# The status and objective are those of the regularized problem.")?;
+    }
     match status {
         Status::Optimal => {}
         Status::Infeasible => writeln!(writer, "# No point meets the conflicting limits at once.")?,
@@ -45,12 +51,15 @@ fn text_line(writer: &mut dyn Write, [kind, value, multiplier, name]: [&str; 4])
 
 /// One table, in which the last two columns hold only numbers.
 pub fn csv(contents: &Contents, writer: &mut dyn Write) -> io::Result<()> {
-    let Contents { version, problem, status, objective, variables, rows, conflicts } = contents;
+    let Contents { version, problem, status, objective, variables, rows, conflicts, .. } = contents;
     writeln!(writer, "kind,name,value,multiplier")?;
     writeln!(writer, "version,,{version},")?;
     writeln!(writer, "problem,{},,", quoted(problem))?;
     writeln!(writer, "status,{status},,")?;
     writeln!(writer, "objective,,{},", number(*objective, ""))?;
+    for (key, value) in contents.regularization() {
+        writeln!(writer, "{key},,{},", number(Some(value), ""))?;
+    }
     for Entry { kind, name, value, multiplier } in conflicts.iter().chain(variables).chain(rows) {
         let (value, multiplier) = (number(*value, ""), number(*multiplier, ""));
         writeln!(writer, "{kind},{},{value},{multiplier}", quoted(name))?;

@@ -87,7 +87,7 @@ fn parse(text: &str) -> Result<Settings, Fault> {
         cause: in_plain_words(error.message()),
     })?;
     settings.validate().map_err(|invalid| {
-        let key = keys.iter().find(|key| key.get_ref() == invalid.setting);
+        let key = keys.iter().find(|key| invalid.setting.split('.').next() == Some(key.get_ref()));
         Fault { offset: key.map_or(0, |key| key.span().start), cause: invalid.to_string() }
     })?;
     Ok(settings)

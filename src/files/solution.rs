@@ -12,6 +12,7 @@ use serde::Serialize;
 
 use super::layout;
 use crate::Solution;
+use crate::pdco::Regularized;
 
 const VERSION: u32 = 1;
 
@@ -54,6 +55,8 @@ pub struct Contents {
     pub problem: String,
     pub status: Status,
     pub objective: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub regularized: Option<Regularized>,
     pub variables: Vec<Entry>,
     pub rows: Vec<Entry>,
     pub conflicts: Vec<Entry>,
@@ -69,6 +72,13 @@ pub struct Entry {
 }
 
 impl Contents {
+    /// The further header lines of a regularized problem's solution.
+    pub fn regularization(&self) -> impl Iterator<Item = (&'static str, f64)> {
+        self.regularized.into_iter().flat_map(|Regularized { delta1, delta2, phi, row_error }| {
+            [("delta1", delta1), ("delta2", delta2), ("phi", phi), ("row_error", row_error)]
+        })
+    }
+
     fn new(problem: &QuadraticProgram, solution: &Solution) -> Self {
         let mut activity = Vec::new();
         if solution.status != Status::Infeasible {
@@ -101,6 +111,7 @@ impl Contents {
             problem: problem.name().into(),
             status: solution.status,
             objective: Some(solution.objective).filter(|objective| objective.is_finite()),
+            regularized: solution.regularized,
             variables: (0..problem.variable_count()).map(variable).collect(),
             rows: (0..problem.row_count()).map(row).collect(),
             conflicts: solution.conflicts.iter().map(conflict).collect(),

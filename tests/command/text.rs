@@ -104,6 +104,11 @@ fn help_and_manual_give_every_setting_with_its_true_default() {
     let help = Folder::new().run("solve --help", 0).out;
     let manual = include_str!("../../docs/command-line.md");
     for (key, default) in serde_json::to_value(Settings::default()).unwrap().as_object().unwrap() {
+        // A table of settings has no flags.
+        if default.is_object() {
+            assert_says(manual, &format!("`[{key}]`"));
+            continue;
+        }
         let flag = format!("--{}", key.replace('_', "-"));
         let (_, entry) = help.split_once(&format!("{flag} <")).expect(&flag);
         let row = manual.lines().find(|line| line.contains(&format!("| `{key}` |"))).expect(key);

@@ -149,6 +149,10 @@ impl<'a, 'b, D: ProblemData> Run<'a, 'b, D> {
         ending.is_none()
     }
 
+    pub(super) fn iteration(&self) -> &Iteration {
+        &self.iteration
+    }
+
     pub(super) fn step_rule(&self) -> StepRule {
         self.step_rule
     }

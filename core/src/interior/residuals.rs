@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::{PrimalDual, Variables};
+use crate::vector::dot;
 
 /// What a corrector step aims at.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,6 +26,9 @@ pub trait Residuals {
 
     /// Multiplies the primal and the dual residuals, each by its factor.
     fn scale(&mut self, factors: PrimalDual);
+
+    /// The 2-norm of all the residuals together.
+    fn norm(&self) -> f64;
 
     /// Asks for the affine-scaling step, which would make every product zero: r = SZe.
     fn aim_at_zero(&mut self, point: &impl Variables) {
@@ -89,5 +93,10 @@ impl Residuals for Residual {
     fn scale(&mut self, factors: PrimalDual) {
         self.primal.iter_mut().chain(&mut self.slack).for_each(|entry| *entry *= factors.primal);
         self.dual.iter_mut().for_each(|entry| *entry *= factors.dual);
+    }
+
+    fn norm(&self) -> f64 {
+        let parts = [&self.dual, &self.primal, &self.slack, &self.complementarity];
+        parts.iter().map(|part| dot(part, part)).sum::<f64>().sqrt()
     }
 }

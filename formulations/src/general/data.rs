@@ -143,6 +143,10 @@ impl karush_core::interior::Residuals for GeneralResiduals {
     fn scale(&mut self, factors: PrimalDual) {
         self.residual.scale(factors);
     }
+
+    fn norm(&self) -> f64 {
+        self.residual.norm()
+    }
 }
 
 impl GeneralProblem {

@@ -1,7 +1,7 @@
 //! The Newton equations of the general structure, regularized and refined.
 
 use karush_core::backend::{Analysis, LinearError};
-use karush_core::interior::{Iterate, LinearSystem, PrimalDual, Residual, Variables};
+use karush_core::interior::{Iterate, LinearSystem, PrimalDual, Variables};
 use karush_core::newton::{Blocks, LinearWork, NewtonSolver, Parts, Refiner};
 use karush_core::operator::{Sparse, Symmetric};
 use karush_core::vector::largest;
@@ -9,6 +9,7 @@ use karush_core::vector::largest;
 use super::GeneralProblem;
 use super::data::GeneralResiduals;
 use super::regularization::Regularization;
+use crate::slacks::{eliminate_slacks, recover_slacks};
 
 /// A step may leave this share of a residual.
 const RESIDUAL_SHARE: f64 = 0.05;
@@ -151,25 +152,15 @@ impl LinearSystem<GeneralProblem> for GeneralSystem<'_> {
         residuals: &GeneralResiduals,
         step: &mut Iterate,
     ) -> Result<(), LinearError> {
-        // Δs = EΔx + slack residual is eliminated here, and recovered at the end.
-        let Residual { dual, primal, slack, complementarity } = &residuals.residual;
         let right = data.sizes().split_mut(&mut self.right_hand_side);
-        right.x.copy_from_slice(dual);
-        right.y.iter_mut().zip(primal).for_each(|(right, residual)| *right = -residual);
-        for (((right, product), z), slack) in
-            right.z.iter_mut().zip(complementarity).zip(&point.z).zip(slack)
-        {
-            *right = -product - z * slack;
-        }
+        eliminate_slacks(&residuals.residual, &point.z, right);
 
         let mut retries = 0..MOST_RETRIES;
         while self.attempt(data, point, step)? && retries.next().is_some() {
             self.factor(data, point)?;
         }
 
-        for ((step_s, bound), slack) in step.s.iter_mut().zip(&data.bounds).zip(slack) {
-            *step_s = bound.sign * step.x[bound.variable] + slack;
-        }
+        recover_slacks(&residuals.residual, &data.bounds, step);
         Ok(())
     }
 

@@ -49,6 +49,14 @@ pub struct SettingsFlags {
     #[arg(long, value_name = "N", value_parser = count, help_heading = METHOD)]
     max_correctors: Option<usize>,
 
+    /// Make pdco solve a regularized problem, with ½‖δ1 x‖² in its objective [default: none]
+    #[arg(long, value_name = "D", help_heading = METHOD, allow_hyphen_values = true)]
+    delta1: Option<f64>,
+
+    /// The same, with δ2 r in the rows and ½‖r‖² in the objective [default: none]
+    #[arg(long, value_name = "D", help_heading = METHOD, allow_hyphen_values = true)]
+    delta2: Option<f64>,
+
     /// The error allowed in each optimality condition [default: 1e-8]
     #[arg(long, value_name = "E", help_heading = STOPPING, allow_hyphen_values = true)]
     tol_abs: Option<f64>,
@@ -82,6 +90,8 @@ impl SettingsFlags {
         settings.scaling = self.scaling.unwrap_or(settings.scaling);
         settings.separate_steps = self.separate_steps.unwrap_or(settings.separate_steps);
         settings.max_correctors = self.max_correctors.or(settings.max_correctors);
+        settings.delta1 = self.delta1.or(settings.delta1);
+        settings.delta2 = self.delta2.or(settings.delta2);
         settings.tol_abs = self.tol_abs.unwrap_or(settings.tol_abs);
         settings.tol_rel = self.tol_rel.unwrap_or(settings.tol_rel);
         settings.max_iterations = self.max_iterations.unwrap_or(settings.max_iterations);

@@ -1,5 +1,6 @@
 //! The object that `solve --json` prints.
 
+use karush::pdco::Regularized;
 use karush::{Algorithm, Limit, QuadraticProgram, Solution, Status, Violation};
 use serde::Serialize;
 
@@ -13,6 +14,7 @@ pub struct Report<'a> {
     status: Status,
     global: bool,
     objective: f64,
+    regularized: Option<Regularized>,
     iterations: usize,
     seconds: f64,
     algorithm: Algorithm,
@@ -39,6 +41,7 @@ impl<'a> Report<'a> {
             // The checker's conditions prove a global optimum, since only convex problems get here.
             global: solution.status == Status::Optimal,
             objective: solution.objective,
+            regularized: solution.regularized,
             iterations: solution.iterations,
             seconds: solution.statistics.total_time.as_secs_f64(),
             algorithm: solution.algorithm,

@@ -32,7 +32,7 @@ pub fn opening(file: &Path, problem: &QuadraticProgram, settings: &Settings) -> 
     let variables = counted(problem.variable_count(), "variable");
     let rows = counted(problem.row_count(), "row");
     let in_a = counted(problem.constraints().nnz(), "nonzero");
-    let algorithm = settings.algorithm.unwrap_or(CONVEX_ALGORITHM);
+    let algorithm = settings.chosen_algorithm().unwrap_or(CONVEX_ALGORITHM);
     let threads = counted(settings.threads, "thread");
     let (absolute, relative) = (exact(settings.tol_abs), exact(settings.tol_rel));
     [

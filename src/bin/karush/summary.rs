@@ -29,6 +29,7 @@ impl Summary<'_> {
         lines.push(labelled("Status", self.status()));
         if let Some(accuracy) = &solution.accuracy {
             lines.push(labelled("Objective", rounded(solution.objective, 10)));
+            lines.extend(self.regularization());
             lines.push(labelled("Residuals", residual("primal", accuracy.primal)));
             lines.push(labelled("", residual("dual", accuracy.dual)));
             lines.push(labelled("", residual("gap", accuracy.gap)));
@@ -44,6 +45,9 @@ impl Summary<'_> {
 
     fn status(&self) -> String {
         let cause = match self.solution.status {
+            Status::Optimal if self.solution.regularized.is_some() => {
+                return "optimal for the regularized problem".into();
+            }
             Status::Optimal => return "optimal".into(),
             Status::Infeasible => return "infeasible: no point meets every row and bound".into(),
             Status::Unbounded => {
@@ -58,6 +62,16 @@ impl Summary<'_> {
         format!("not solved: {cause}; this is the best point found")
     }
 
+    fn regularization(&self) -> Vec<String> {
+        let Some(regularized) = self.solution.regularized else { return Vec::new() };
+        let (delta1, delta2) = (exact(regularized.delta1), exact(regularized.delta2));
+        let (phi, error) = (rounded(regularized.phi, 10), scientific(regularized.row_error, 1));
+        vec![
+            labelled("", format!("regularized by δ1 = {delta1} and δ2 = {delta2}")),
+            labelled("", format!("your own is φ = {phi}, with rows missed by up to {error}")),
+        ]
+    }
+
     /// Limits that cross are found before presolve, and need no certificate.
     fn has_crossed_limits(&self) -> bool {
         self.solution.status == Status::Infeasible && self.solution.y.is_empty()
@@ -67,6 +81,7 @@ impl Summary<'_> {
         let (problem, statistics) = (self.problem, &self.solution.statistics);
         let presolve = match self.settings.presolve {
             _ if self.has_crossed_limits() => return Vec::new(),
+            _ if self.solution.regularized.is_some() => "none, for a regularized problem".into(),
             false => "off".into(),
             true => format!(
                 "left {} of {} and {} of {}",
