@@ -24,6 +24,7 @@ mod convex;
 mod defaults;
 mod error;
 pub mod files;
+pub mod lab;
 pub mod pdco;
 mod solution;
 mod solver;

@@ -1,0 +1,209 @@
+//! What the experiment shows, in sentences of HTML.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use super::experiment::{Experiment, PARTS, PRECISION_LIMIT, Problem, Trust};
+use super::measure::{Measure, Ratio};
+use super::text::{count, escape, list, problem_link, rounded};
+
+/// Costs within this share of each other are level: timings vary as much from run to run.
+const MARGIN: f64 = 0.05;
+
+/// Optimal objectives further apart than this, relative to their size or to 1, disagree. It is
+/// well above what the usual tolerances allow.
+const OBJECTIVE_TOLERANCE: f64 = 1e-4;
+
+/// What was compared on what.
+pub fn scope(experiment: &Experiment) -> String {
+    let Experiment { configurations, problems, .. } = experiment;
+    let Some(first) = configurations.first() else { return "No run has finished.".to_owned() };
+    let shared = (0..PARTS.len())
+        .filter(|&part| configurations.iter().all(|other| other[part] == first[part]))
+        .map(|part| format!("the {} <b>{}</b>", PARTS[part], escape(&first[part])));
+    let shared = list(shared);
+    format!(
+        "{} on {}{}{shared}.",
+        count(configurations.len(), "configuration"),
+        count(problems.len(), "problem"),
+        if shared.is_empty() { "" } else { ", with " },
+    )
+}
+
+/// Which configuration is fastest, best conditioned and most reliable, each under its heading.
+pub fn headlines(experiment: &Experiment) -> [(&'static str, String); 3] {
+    let conditioning = ranking(experiment, Measure::Condition) + &doubts(experiment);
+    [
+        ("Speed", ranking(experiment, Measure::Time)),
+        ("Conditioning", conditioning),
+        ("Reliability", reliability(experiment)),
+    ]
+}
+
+fn name(experiment: &Experiment, configuration: usize) -> String {
+    format!("<b>{}</b>", escape(&experiment.labels[configuration]))
+}
+
+fn ranking(experiment: &Experiment, measure: Measure) -> String {
+    let (best, unit, verb, comparison) = match measure {
+        Measure::Condition => ("best conditioned", "", "ends", "worse conditioned"),
+        _ => ("fastest", " s", "takes", "as long"),
+    };
+    let name = |configuration| name(experiment, configuration);
+    let field: Vec<_> = (0..experiment.labels.len())
+        .filter_map(|index| Some((index, measure.typical(experiment, index)?)))
+        .collect();
+    match field[..] {
+        [] => return format!("No run has both an answer and a measured {}.", measure.name()),
+        [(only, typical)] => {
+            let (only, what, typical) = (name(only), measure.name(), rounded(typical, 3));
+            return format!(
+                "There is nothing to compare {only} with. Its {what} is {typical}{unit} in the \
+                 geometric mean."
+            );
+        }
+        _ => {}
+    }
+    let field: Vec<_> = field.into_iter().map(|(index, _)| index).collect();
+    let Some((leader, rivals)) = leader(experiment, measure, &field) else {
+        return format!("No configuration is {best}: the problems they share give no one order.");
+    };
+
+    let (level, behind) = rivals.split_at(rivals.partition_point(|r| r.1.mean <= 1.0 + MARGIN));
+    let mut text = if level.is_empty() {
+        format!("{} is {best}.", name(leader))
+    } else {
+        let names = list([leader].into_iter().chain(level.iter().map(|r| r.0)).map(name));
+        format!("{names} tie for {best}, within {:.0}%.", 100.0 * MARGIN)
+    };
+    let gap = |&(rival, Ratio { mean, problems }): &(usize, Ratio)| {
+        let (rival, mean, problems) = (name(rival), rounded(mean, 3), count(problems, "problem"));
+        format!("{rival} {verb} {mean} times {comparison} (on {problems})")
+    };
+    let base = if level.is_empty() { "it".to_owned() } else { name(leader) };
+    match behind {
+        [] => {}
+        [only] => text += &format!(" Against {base}, {}.", gap(only)),
+        [next, .., last] => {
+            text += &format!(" Against {base}, {}, and at the far end {}.", gap(next), gap(last));
+        }
+    }
+    let compared = |index: &usize| *index == leader || rivals.iter().any(|r| r.0 == *index);
+    let apart = list((0..experiment.labels.len()).filter(|index| !compared(index)).map(name));
+    if !apart.is_empty() {
+        text += &format!(" {apart} could not be compared with {base}.");
+    }
+    let answered = experiment.answered(leader);
+    if field.iter().any(|&other| experiment.answered(other) > answered) {
+        let problems = count(experiment.problems.len(), "problem");
+        text += &format!(" But {} answered only {answered} of {problems}.", name(leader));
+    }
+    text
+}
+
+/// The configuration that is furthest ahead of its closest rival, with its rivals from the closest
+/// on. There is none if no two share a problem, or if each is clearly beaten by another.
+fn leader(
+    experiment: &Experiment,
+    measure: Measure,
+    field: &[usize],
+) -> Option<(usize, Vec<(usize, Ratio)>)> {
+    let standing = |&base: &usize| {
+        let mut rivals: Vec<_> = (field.iter().filter(|&&other| other != base))
+            .filter_map(|&other| Some((other, measure.ratio(experiment, other, base)?)))
+            .collect();
+        rivals.sort_by(|a, b| a.1.mean.total_cmp(&b.1.mean));
+        (rivals.first()?.1.mean * (1.0 + MARGIN) >= 1.0).then_some((base, rivals))
+    };
+    field.iter().filter_map(standing).min_by(|a, b| b.1[0].1.mean.total_cmp(&a.1[0].1.mean))
+}
+
+/// How many of the condition numbers behind the ranking are not exact.
+fn doubts(experiment: &Experiment) -> String {
+    let runs = experiment.problems.iter().flat_map(|problem| problem.runs.values());
+    let conditions: Vec<_> =
+        runs.filter(|run| run.answered()).filter_map(|r| r.condition).collect();
+    let share = |trust| {
+        let number = conditions.iter().filter(|condition| condition.trust == trust).count();
+        (number > 0).then(|| format!("{number} of {}", count(conditions.len(), "run")))
+    };
+    let estimated = share(Trust::Estimate).map(|runs| format!(" Estimated in {runs}."));
+    let beyond = share(Trust::Beyond).map(|runs| {
+        format!(" Beyond double precision in {runs}, and counted as at most {PRECISION_LIMIT:.1e}.")
+    });
+    let doubts: String = estimated.into_iter().chain(beyond).collect();
+    if doubts.is_empty() { doubts } else { format!("<small>{doubts}</small>") }
+}
+
+fn reliability(experiment: &Experiment) -> String {
+    let mut by_answers = BTreeMap::<_, Vec<_>>::new();
+    for index in 0..experiment.labels.len() {
+        let names = by_answers.entry(Reverse(experiment.answered(index))).or_default();
+        names.push(name(experiment, index));
+    }
+    let places: Vec<_> = by_answers.into_iter().map(|(Reverse(n), names)| (n, names)).collect();
+    let problems = count(experiment.problems.len(), "problem");
+    let place = |(answered, names): &(usize, Vec<String>)| {
+        format!("{} answered {answered}", list(names.iter().cloned()))
+    };
+    match &places[..] {
+        [] | [(0, _)] => "No problem was answered.".to_owned(),
+        [only] if only.1.len() == 1 => format!("{} of {problems}.", place(only)),
+        [(answered, _)] => {
+            format!("The configurations tie: each answered {answered} of {problems}.")
+        }
+        [(answered, names), next, rest @ ..] => format!(
+            "{} {} most reliable, with {answered} of {problems} answered. {}{}.",
+            list(names.iter().cloned()),
+            if names.len() == 1 { "is" } else { "tie for" },
+            place(next),
+            rest.last().map_or(String::new(), |last| format!("; at the far end {}", place(last))),
+        ),
+    }
+}
+
+/// What the reader should know before trusting the headlines.
+pub fn warnings(experiment: &Experiment) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let mut uneven = Vec::new();
+    for (index, problem) in experiment.problems.iter().enumerate() {
+        let link = problem_link(index, &problem.name);
+        if let Some(how) = disagreement(experiment, problem) {
+            warnings.push(format!("The configurations disagree on {link}: {how}."));
+        }
+        let answered = problem.runs.values().filter(|run| run.answered()).count();
+        if (1..problem.runs.len()).contains(&answered) {
+            uneven.push(link);
+        }
+    }
+    if !uneven.is_empty() {
+        warnings.push(format!("Only some of the configurations answered {}.", list(uneven)));
+    }
+    if experiment.missing > 0 {
+        let runs = count(experiment.missing, "run");
+        warnings.push(format!("The sweep is unfinished: the counts above lack {runs}."));
+    }
+    let cut = |file| format!("The last line of {file} has no end, and was left out.");
+    warnings.extend(experiment.cut_short.iter().map(cut));
+    warnings
+}
+
+/// How the answers to a problem contradict each other, if they do.
+pub fn disagreement(experiment: &Experiment, problem: &Problem) -> Option<String> {
+    let answers = || problem.runs.iter().filter(|(_, run)| run.answered());
+    let mut by_status = BTreeMap::<_, Vec<_>>::new();
+    for (&index, run) in answers() {
+        by_status.entry(&run.status).or_default().push(name(experiment, index));
+    }
+    if by_status.len() > 1 {
+        let claim = |(status, names)| format!("{status} by {}", list(names));
+        return Some(by_status.into_iter().map(claim).collect::<Vec<_>>().join("; "));
+    }
+    let optima = answers().filter(|(_, run)| run.status == "optimal");
+    let mut optima: Vec<_> = optima.filter_map(|(&i, run)| Some((run.objective?, i))).collect();
+    optima.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (&low, &high) = (optima.first()?, optima.last()?);
+    let claim = |(value, index)| format!("{} by {}", rounded(value, 8), name(experiment, index));
+    (high.0 - low.0 > OBJECTIVE_TOLERANCE * low.0.abs().max(high.0.abs()).max(1.0))
+        .then(|| format!("the objective ranges from {} to {}", claim(low), claim(high)))
+}
