@@ -41,7 +41,7 @@ fn doubtful_conditions_and_bounds_are_marked_only_where_they_occur() {
     let folder = sweep(2);
     folder.report();
     let has = |file: &str, label| folder.read(&format!("figures/{file}.svg")).contains(label);
-    assert!(has("condition-p1", ">estimate<") && !has("condition-p0", ">estimate<"));
+    assert!(has("condition-p1", "estimates<") && !has("condition-p0", "estimates<"));
     assert!(has("condition-p1", ">beyond double precision<"));
     for theorem in [">Theorem 1<", ">Theorem 2<"] {
         assert!(has("spectrum-p0-pdco-k2.5-ldl", theorem));

@@ -24,9 +24,9 @@ fn names_each_winner_and_its_lead() {
         "c,k3,unbounded,,1,,",
     ];
     let sentences = [
-        "k2 is fastest. Against it, k3 takes 4.00 times as long (on 2 problems).",
+        "k2 is fastest. k3 takes 4.00 times as long as k2 (on 2 problems).",
         "But k2 answered only 2 of 3 problems.",
-        "k3 is best conditioned. Against it, k2 ends 1000 times worse conditioned",
+        "k3 is best conditioned. k2 ends with 1000 times the condition number of k3",
         "Estimated in 1 of 4 runs.",
         "k3 is most reliable, with 3 of 3 problems answered. k2 answered 2.",
         "Only some of the configurations answered c.",

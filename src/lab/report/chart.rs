@@ -23,7 +23,15 @@ const LONGEST_LABEL: usize = 52;
 pub const COLOURS: [&str; 7] =
     ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#000", "#56b4e9"];
 /// Their number is coprime to that of the colours, so that 56 series all differ.
-const DASHES: [&str; 8] = ["none", "8 3", "2 2", "9 3 2 3", "4 4", "14 4", "8 2 2 2 2 2", "2 6"];
+const DASHES: [&str; 8] = ["none", "8 3", "3 1.5", "9 3 2 3", "5 5", "14 4", "8 2 2 2 2 2", "2 6"];
+/// A ring, a square, a triangle, a diamond and an upturned triangle.
+const OUTLINES: [&str; 5] = [
+    "m-3 0a3 3 0 0 0 6 0a3 3 0 0 0-6 0",
+    "m-2.5-2.5h5v5h-5z",
+    "m0-4l3.5 6h-7z",
+    "m0-4l4 4-4 4-4-4z",
+    "m0 4l3.5-6h-7z",
+];
 
 /// A position in the figure.
 pub type Point = (f64, f64);
@@ -37,7 +45,8 @@ pub struct Pen {
 #[derive(Clone, Copy)]
 pub enum Mark {
     Dot,
-    Ring,
+    /// The outline of the configuration with this index, since marks hide the dashes of a line.
+    Open(usize),
     Cross,
     Arrow,
 }
@@ -71,9 +80,9 @@ impl Mark {
         }
         let (shape, fill) = match self {
             Self::Dot => ("m-1 0a1 1 0 0 0 2 0a1 1 0 0 0-2 0", colour),
-            Self::Ring => ("m-3 0a3 3 0 0 0 6 0a3 3 0 0 0-6 0", "#fff"),
+            Self::Open(index) => (OUTLINES[index % OUTLINES.len()], "#fff"),
             Self::Cross => ("m-4-4l8 8m0-8l-8 8", "none"),
-            Self::Arrow => ("m3 0l7-4v8z", "#fff"),
+            Self::Arrow => ("m2 0l6-3.5v7z", "#fff"),
         };
         let path: String = points.iter().map(|&p| format!("M{}{shape}", coordinates(p))).collect();
         format!(r#"<path d="{path}" stroke="{colour}" stroke-width="1.4" fill="{fill}"/>"#)

@@ -36,10 +36,6 @@ pub fn conditioning(experiment: &Experiment, problem: &Problem) -> Option<String
     let x = Axis::iterations(all().map(|(iteration, _)| iteration).max()?);
     let y = Axis::decades(values().reduce(f64::min)?, values().reduce(f64::max)?);
     let mut chart = Chart::new(&x, &y);
-    let doubts = [
-        (Trust::Estimate, Mark::Ring, "estimate"),
-        (Trust::Beyond, Mark::Cross, "beyond double precision"),
-    ];
 
     for (&index, run) in &problem.runs {
         let points = |only: Option<Trust>| -> Vec<_> {
@@ -52,9 +48,16 @@ pub fn conditioning(experiment: &Experiment, problem: &Problem) -> Option<String
             1 => Mark::Dot.at(&line, pen.colour),
             _ => pen.line(&line),
         };
-        drawing.extend(doubts.map(|(trust, mark, _)| mark.at(&points(Some(trust)), pen.colour)));
-        chart.add(&experiment.labels[index], pen.sample(), drawing);
+        let (estimates, open) = (points(Some(Trust::Estimate)), Mark::Open(index));
+        drawing += &open.at(&estimates, pen.colour);
+        drawing += &Mark::Cross.at(&points(Some(Trust::Beyond)), pen.colour);
+        let mark = if estimates.is_empty() { String::new() } else { open.sample(pen.colour) };
+        chart.add(&experiment.labels[index], pen.sample() + &mark, drawing);
     }
+    let doubts = [
+        (Trust::Estimate, Mark::Open(0), "open marks: estimates"),
+        (Trust::Beyond, Mark::Cross, "beyond double precision"),
+    ];
     for (trust, mark, meaning) in doubts {
         if all().any(|(_, condition)| condition.trust == trust) {
             chart.add(meaning, mark.sample("#555"), String::new());

@@ -14,6 +14,12 @@ const MARGIN: f64 = 0.05;
 /// well above what the usual tolerances allow.
 const OBJECTIVE_TOLERANCE: f64 = 1e-4;
 
+/// More disagreements than this would push the rest of the report out of sight, so they fold away.
+const FEW_DISAGREEMENTS: usize = 4;
+
+/// A configuration, with its cost over that of the leader.
+type Rival = (usize, Ratio);
+
 /// What was compared on what.
 pub fn scope(experiment: &Experiment) -> String {
     let Experiment { configurations, problems, .. } = experiment;
@@ -45,30 +51,37 @@ fn name(experiment: &Experiment, configuration: usize) -> String {
 }
 
 fn ranking(experiment: &Experiment, measure: Measure) -> String {
-    let (best, unit, verb, comparison) = match measure {
-        Measure::Condition => ("best conditioned", "", "ends", "worse conditioned"),
-        _ => ("fastest", " s", "takes", "as long"),
+    let (best, unit) = match measure {
+        Measure::Condition => ("best conditioned", ""),
+        _ => ("fastest", " s"),
     };
-    let name = |configuration| name(experiment, configuration);
-    let field: Vec<_> = (0..experiment.labels.len())
+    let (field, typical): (Vec<_>, Vec<_>) = (0..experiment.labels.len())
         .filter_map(|index| Some((index, measure.typical(experiment, index)?)))
-        .collect();
-    match field[..] {
-        [] => return format!("No run has both an answer and a measured {}.", measure.name()),
-        [(only, typical)] => {
-            let (only, what, typical) = (name(only), measure.name(), rounded(typical, 3));
-            return format!(
-                "There is nothing to compare {only} with. Its {what} is {typical}{unit} in the \
-                 geometric mean."
-            );
+        .unzip();
+    match (&field[..], leader(experiment, measure, &field)) {
+        ([], _) => format!("No run has both an answer and a measured {}.", measure.name()),
+        (&[only], _) => format!(
+            "There is nothing to compare {} with. Its {} is {}{unit} in the geometric mean.",
+            name(experiment, only),
+            measure.name(),
+            rounded(typical[0], 3),
+        ),
+        (_, None) => format!("No configuration is {best}: their results give no clear order."),
+        (_, Some((leader, rivals))) => {
+            lead(experiment, measure, best, leader, &rivals) + &caveats(experiment, leader, &rivals)
         }
-        _ => {}
     }
-    let field: Vec<_> = field.into_iter().map(|(index, _)| index).collect();
-    let Some((leader, rivals)) = leader(experiment, measure, &field) else {
-        return format!("No configuration is {best}: the problems they share give no one order.");
-    };
+}
 
+/// Who leads, and how far behind the next and the last are.
+fn lead(
+    experiment: &Experiment,
+    measure: Measure,
+    best: &str,
+    leader: usize,
+    rivals: &[Rival],
+) -> String {
+    let name = |configuration| name(experiment, configuration);
     let (level, behind) = rivals.split_at(rivals.partition_point(|r| r.1.mean <= 1.0 + MARGIN));
     let mut text = if level.is_empty() {
         format!("{} is {best}.", name(leader))
@@ -76,25 +89,34 @@ fn ranking(experiment: &Experiment, measure: Measure) -> String {
         let names = list([leader].into_iter().chain(level.iter().map(|r| r.0)).map(name));
         format!("{names} tie for {best}, within {:.0}%.", 100.0 * MARGIN)
     };
-    let gap = |&(rival, Ratio { mean, problems }): &(usize, Ratio)| {
-        let (rival, mean, problems) = (name(rival), rounded(mean, 3), count(problems, "problem"));
-        format!("{rival} {verb} {mean} times {comparison} (on {problems})")
-    };
-    let base = if level.is_empty() { "it".to_owned() } else { name(leader) };
-    match behind {
-        [] => {}
-        [only] => text += &format!(" Against {base}, {}.", gap(only)),
-        [next, .., last] => {
-            text += &format!(" Against {base}, {}, and at the far end {}.", gap(next), gap(last));
-        }
+    let last = behind.iter().skip(1).next_back().map(|rival| (rival, ", the last,"));
+    for (&(rival, ratio), place) in behind.first().map(|r| (r, "")).into_iter().chain(last) {
+        let (factor, base) = (rounded(ratio.mean, 3), name(leader));
+        let gap = match measure {
+            Measure::Condition => {
+                format!("ends with {factor} times the condition number of {base}")
+            }
+            _ => format!("takes {factor} times as long as {base}"),
+        };
+        let (rival, problems) = (name(rival), count(ratio.problems, "problem"));
+        text += &format!(" {rival}{place} {gap} (on {problems}).");
     }
+    text
+}
+
+/// What a lead does not cover.
+fn caveats(experiment: &Experiment, leader: usize, rivals: &[Rival]) -> String {
+    let name = |configuration| name(experiment, configuration);
+    let all = 0..experiment.labels.len();
+    let mut text = String::new();
     let compared = |index: &usize| *index == leader || rivals.iter().any(|r| r.0 == *index);
-    let apart = list((0..experiment.labels.len()).filter(|index| !compared(index)).map(name));
+    let apart = list(all.clone().filter(|index| !compared(index)).map(name));
     if !apart.is_empty() {
-        text += &format!(" {apart} could not be compared with {base}.");
+        text += &format!(" {apart} could not be compared with {}.", name(leader));
     }
     let answered = experiment.answered(leader);
-    if field.iter().any(|&other| experiment.answered(other) > answered) {
+    let most = all.map(|index| experiment.answered(index)).max().unwrap_or(0);
+    if most as f64 > (1.0 + MARGIN) * answered as f64 {
         let problems = count(experiment.problems.len(), "problem");
         text += &format!(" But {} answered only {answered} of {problems}.", name(leader));
     }
@@ -107,7 +129,7 @@ fn leader(
     experiment: &Experiment,
     measure: Measure,
     field: &[usize],
-) -> Option<(usize, Vec<(usize, Ratio)>)> {
+) -> Option<(usize, Vec<Rival>)> {
     let standing = |&base: &usize| {
         let mut rivals: Vec<_> = (field.iter().filter(|&&other| other != base))
             .filter_map(|&other| Some((other, measure.ratio(experiment, other, base)?)))
@@ -157,7 +179,7 @@ fn reliability(experiment: &Experiment) -> String {
             list(names.iter().cloned()),
             if names.len() == 1 { "is" } else { "tie for" },
             place(next),
-            rest.last().map_or(String::new(), |last| format!("; at the far end {}", place(last))),
+            rest.last().map_or(String::new(), |last| format!(", and {}", place(last))),
         ),
     }
 }
@@ -175,6 +197,13 @@ pub fn warnings(experiment: &Experiment) -> Vec<String> {
         if (1..problem.runs.len()).contains(&answered) {
             uneven.push(link);
         }
+    }
+    if warnings.len() > FEW_DISAGREEMENTS {
+        warnings = vec![format!(
+            "<details><summary>The configurations disagree on {}.</summary><p>{}</p></details>",
+            count(warnings.len(), "problem"),
+            warnings.join("</p><p>"),
+        )];
     }
     if !uneven.is_empty() {
         warnings.push(format!("Only some of the configurations answered {}.", list(uneven)));

@@ -9,9 +9,6 @@ use super::{figures, findings, spectrum, tables};
 /// With no more problems than this, their sections start open.
 const FEW_PROBLEMS: usize = 3;
 
-/// More warnings than this would push the rest of the report out of sight, so they fold away.
-const FEW_WARNINGS: usize = 6;
-
 pub fn page(experiment: &Experiment, gallery: &mut Gallery) -> String {
     let sections = [
         ("findings", "Findings", summary(experiment)),
@@ -58,16 +55,8 @@ fn summary(experiment: &Experiment) -> String {
 }
 
 fn warnings(experiment: &Experiment) -> String {
-    let warnings = findings::warnings(experiment);
-    let items: String = warnings.iter().map(|text| format!("<li>{text}</li>\n")).collect();
-    match warnings.len() {
-        0 => String::new(),
-        1..=FEW_WARNINGS => format!("<div class=\"warnings\"><ul>{items}</ul></div>\n"),
-        many => format!(
-            "<details class=\"warnings\"><summary>{many} warnings: configurations disagree on \
-             their answers</summary><ul>{items}</ul></details>\n"
-        ),
-    }
+    let warnings = findings::warnings(experiment).into_iter();
+    warnings.map(|text| format!("<div class=\"warning\">{text}</div>\n")).collect()
 }
 
 fn profiles(experiment: &Experiment, gallery: &mut Gallery) -> String {
