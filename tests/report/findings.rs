@@ -104,3 +104,11 @@ fn contradictory_answers_are_pointed_out() {
 fn a_later_attempt_replaces_an_earlier_one() {
     assert_says(&["a,k2,crashed,,,,", "a,k2,optimal,1,1,,"], &["answered 1 of 1 problem."]);
 }
+
+#[test]
+fn answers_to_regularized_problems_are_called_so() {
+    let folder = Folder::with_results(&["a,k2,optimal,1,1,,"]);
+    assert!(!folder.report().contains("regularized"));
+    folder.write("experiment.json", r#"{"settings": {"delta2": 0.01}}"#);
+    assert!(folder.report().contains("those of the regularized problems"));
+}

@@ -24,13 +24,14 @@ pub const COLOURS: [&str; 7] =
     ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#000", "#56b4e9"];
 /// Their number is coprime to that of the colours, so that 56 series all differ.
 const DASHES: [&str; 8] = ["none", "8 3", "3 1.5", "9 3 2 3", "5 5", "14 4", "8 2 2 2 2 2", "2 6"];
-/// A ring, a square, a triangle, a diamond and an upturned triangle.
-const OUTLINES: [&str; 5] = [
+/// A ring, a square, a diamond and three triangles.
+const OUTLINES: [&str; 6] = [
     "m-3 0a3 3 0 0 0 6 0a3 3 0 0 0-6 0",
     "m-2.5-2.5h5v5h-5z",
-    "m0-4l3.5 6h-7z",
     "m0-4l4 4-4 4-4-4z",
+    "m0-4l3.5 6h-7z",
     "m0 4l3.5-6h-7z",
+    "m4 0l-6 3.5v-7z",
 ];
 
 /// A position in the figure.

@@ -208,6 +208,14 @@ pub fn warnings(experiment: &Experiment) -> Vec<String> {
     if !uneven.is_empty() {
         warnings.push(format!("Only some of the configurations answered {}.", list(uneven)));
     }
+    let settings = &experiment.record["settings"];
+    if ["delta1", "delta2"].iter().any(|&delta| settings[delta].is_number())
+        && experiment.configurations.iter().any(|[algorithm, ..]| algorithm == "pdco")
+    {
+        let note = "With δ1 or δ2 given, the statuses and objectives of <b>pdco</b> are those of \
+                    the regularized problems.";
+        warnings.push(note.to_owned());
+    }
     if experiment.missing > 0 {
         let runs = count(experiment.missing, "run");
         warnings.push(format!("The sweep is unfinished: the counts above lack {runs}."));
