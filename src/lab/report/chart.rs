@@ -7,7 +7,7 @@ use super::axis::Axis;
 use super::text::{escape, shorten};
 
 const WIDTH: f64 = 480.0;
-const LEFT: f64 = 68.0;
+const LEFT: f64 = 72.0;
 const RIGHT: f64 = 466.0;
 const TOP: f64 = 30.0;
 const BOTTOM: f64 = 290.0;
@@ -115,6 +115,12 @@ struct Layer {
     drawing: String,
 }
 
+impl Layer {
+    fn width(&self) -> f64 {
+        SAMPLE_WIDTH + 6.0 + CHARACTER_WIDTH * self.label.chars().count() as f64
+    }
+}
+
 impl<'a> Chart<'a> {
     pub fn new(x: &'a Axis, y: &'a Axis) -> Self {
         Self { x, y, layers: Vec::new() }
@@ -191,8 +197,11 @@ impl<'a> Chart<'a> {
     fn layers(&self) -> (String, f64) {
         let (mut x, mut y) = (LEFT, LEGEND_TOP);
         let mut svg = String::new();
-        for Layer { label, sample, drawing } in &self.layers {
-            let width = SAMPLE_WIDTH + 6.0 + CHARACTER_WIDTH * label.chars().count() as f64;
+        // The columns fit the names of the series. An entry that only explains a mark may span more.
+        let series = self.layers.iter().filter(|layer| !layer.drawing.is_empty());
+        let column = series.map(Layer::width).fold(SAMPLE_WIDTH, f64::max) + 12.0;
+        for layer @ Layer { label, sample, drawing } in &self.layers {
+            let width = layer.width();
             if x > LEFT && x + width > WIDTH {
                 (x, y) = (LEFT, y + LEGEND_LINE);
             }
@@ -205,7 +214,7 @@ impl<'a> Chart<'a> {
                 y + 4.0,
                 escape(label),
             );
-            x += width + 14.0;
+            x += column * (width / column).ceil();
         }
         (svg, y + LEGEND_LINE - 4.0)
     }

@@ -84,10 +84,10 @@ fn lead(
     let name = |configuration| name(experiment, configuration);
     let (level, behind) = rivals.split_at(rivals.partition_point(|r| r.1.mean <= 1.0 + MARGIN));
     let mut text = if level.is_empty() {
-        format!("{} is {best}.", name(leader))
+        format!("<strong>{} is {best}.</strong>", name(leader))
     } else {
         let names = list([leader].into_iter().chain(level.iter().map(|r| r.0)).map(name));
-        format!("{names} tie for {best}, within {:.0}%.", 100.0 * MARGIN)
+        format!("<strong>{names} tie for {best}, within {:.0}%.</strong>", 100.0 * MARGIN)
     };
     let last = behind.iter().skip(1).next_back().map(|rival| (rival, ", the last,"));
     for (&(rival, ratio), place) in behind.first().map(|r| (r, "")).into_iter().chain(last) {
@@ -172,10 +172,12 @@ fn reliability(experiment: &Experiment) -> String {
         [] | [(0, _)] => "No problem was answered.".to_owned(),
         [only] if only.1.len() == 1 => format!("{} of {problems}.", place(only)),
         [(answered, _)] => {
-            format!("The configurations tie: each answered {answered} of {problems}.")
+            format!(
+                "<strong>The configurations tie:</strong> each answered {answered} of {problems}."
+            )
         }
         [(answered, names), next, rest @ ..] => format!(
-            "{} {} most reliable, with {answered} of {problems} answered. {}{}.",
+            "<strong>{} {} most reliable,</strong> with {answered} of {problems} answered. {}{}.",
             list(names.iter().cloned()),
             if names.len() == 1 { "is" } else { "tie for" },
             place(next),

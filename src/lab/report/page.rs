@@ -139,9 +139,16 @@ fn problem_figures(experiment: &Experiment, problem: &Problem, gallery: &mut Gal
 }
 
 fn setup(experiment: &Experiment) -> String {
-    let parts = [("karush_version", "Karush"), ("machine", "Machine"), ("settings", "Settings")];
+    let parts = [
+        ("karush_version", "Karush"),
+        ("plugins", "Plugins"),
+        ("machine", "Machine"),
+        ("other_machines", "Other machines"),
+        ("settings", "Settings"),
+    ];
     let part = |(key, title)| {
-        let fields = tables::fields(experiment.record.get(key)?);
+        let fields =
+            tables::fields(experiment.record.get(key).filter(|part| !tables::is_empty(part))?);
         Some(format!("<div><h3>{title}</h3>{fields}</div>\n"))
     };
     parts.into_iter().filter_map(part).collect()

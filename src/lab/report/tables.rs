@@ -66,6 +66,7 @@ pub fn skipped(experiment: &Experiment) -> String {
 /// The fields of a JSON value, however they nest.
 pub fn fields(value: &Value) -> String {
     match value {
+        _ if is_empty(value) => "–".to_owned(),
         Value::Object(object) => {
             let field = |(key, value): (&String, _)| {
                 format!("<dt>{}</dt><dd>{}</dd>", escape(key), fields(value))
@@ -74,9 +75,14 @@ pub fn fields(value: &Value) -> String {
         }
         Value::Array(items) => items.iter().map(fields).collect::<Vec<_>>().join(", "),
         Value::String(text) => escape(text),
-        Value::Null => "–".to_owned(),
-        Value::Bool(_) | Value::Number(_) => value.to_string(),
+        _ => value.to_string(),
     }
+}
+
+pub fn is_empty(value: &Value) -> bool {
+    value.is_null()
+        || value.as_array().is_some_and(Vec::is_empty)
+        || value.as_object().is_some_and(|object| object.is_empty())
 }
 
 fn sortable(

@@ -41,7 +41,7 @@ pub fn rounded(value: f64, digits: usize) -> String {
     let exponent = value.abs().log10().floor();
     if value == 0.0 {
         "0".to_owned()
-    } else if (-3.0..digits.max(4) as f64).contains(&exponent) {
+    } else if (-5.0..digits.max(4) as f64).contains(&exponent) {
         format!("{value:.*}", (digits as f64 - 1.0 - exponent).max(0.0) as usize)
     } else {
         format!("{value:.*e}", digits - 1)
