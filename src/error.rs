@@ -5,6 +5,7 @@ use karush_core::problem::{ProblemError, Sense, VariableKind};
 use karush_core::registry::RegistryError;
 use karush_core::settings::InvalidSetting;
 use karush_formulations::regularized::SmoothError;
+use karush_plugins::LoadError;
 
 /// Bad input or misuse. What the mathematics decides, such as infeasibility, is a
 /// [`Status`](crate::Status) instead.
@@ -26,6 +27,10 @@ pub enum Error {
     /// A formulation or backend is unknown, or the two do not suit each other.
     #[error(transparent)]
     Registry(#[from] RegistryError),
+
+    /// A plugin that the settings name could not be loaded.
+    #[error(transparent)]
+    Plugin(#[from] LoadError),
 
     /// The formulation or backend cannot take this problem.
     #[error("cannot set up the Newton system: {0}")]

@@ -23,6 +23,7 @@
 mod convex;
 mod defaults;
 mod error;
+mod extension;
 pub mod files;
 pub mod lab;
 pub mod pdco;
@@ -31,6 +32,7 @@ mod solver;
 
 pub use defaults::{CONVEX_ALGORITHM, builtin_registry};
 pub use error::Error;
+pub use extension::extend_registry;
 pub use karush_core::check::{Accuracy, Conflict, Limit, Tolerances, Violation, accuracy};
 pub use karush_core::point::Point;
 pub use karush_core::problem::{

@@ -11,6 +11,7 @@ use karush_core::settings::Settings;
 use karush_formulations::general::{GeneralProblem, WarmStart};
 
 use crate::convex::{Memory, Pipeline};
+use crate::extension::ExtendedRegistry;
 use crate::pdco::SmoothProblem;
 use crate::{Error, Solution, builtin_registry};
 
@@ -43,7 +44,7 @@ pub fn solve(problem: &QuadraticProgram, settings: &Settings) -> Result<Solution
 /// ```
 pub struct Solver {
     settings: Settings,
-    registry: Registry,
+    registry: ExtendedRegistry,
     monitor: Option<Box<dyn Monitor>>,
     stop_test: Option<Box<dyn StopTest>>,
     start_point: Box<dyn StartPoint<GeneralProblem> + Send>,
@@ -56,7 +57,7 @@ impl Solver {
     pub fn new(settings: Settings) -> Self {
         Self {
             settings,
-            registry: builtin_registry(),
+            registry: ExtendedRegistry::new(builtin_registry()),
             monitor: None,
             stop_test: None,
             start_point: Box::new(LeastSquaresStart),
@@ -65,10 +66,10 @@ impl Solver {
         }
     }
 
-    /// Takes formulations and backends from this registry.
+    /// Takes formulations and backends from this registry, besides the plugins of the settings.
     #[must_use]
     pub fn with_registry(self, registry: Registry) -> Self {
-        Self { registry, memory: Memory::default(), ..self }
+        Self { registry: ExtendedRegistry::new(registry), memory: Memory::default(), ..self }
     }
 
     /// Shows every iterate to a monitor.
@@ -155,9 +156,12 @@ impl Solver {
         solve: impl FnOnce(Pipeline, &mut Memory) -> Result<Solution, Error>,
     ) -> Result<Solution, Error> {
         let settings = &self.settings;
+        if self.registry.follow(settings)? {
+            self.memory = Memory::default();
+        }
         let budget = Budget::new(settings, &self.cancel, self.monitor.as_deref_mut());
         let (formulation, backend) = (settings.formulation.as_deref(), settings.backend.as_deref());
-        let pair = self.registry.candidates(formulation, backend, Curvature::Convex)?;
+        let pair = self.registry.current().candidates(formulation, backend, Curvature::Convex)?;
         let stop_test: &mut dyn StopTest = match &mut self.stop_test {
             Some(chosen) => &mut **chosen,
             None if is_regularized => &mut RegularizedStopTest::default(),

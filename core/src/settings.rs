@@ -4,7 +4,9 @@ mod pdco;
 
 pub use pdco::PdcoSettings;
 
+use std::collections::BTreeMap;
 use std::fmt;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -121,6 +123,10 @@ pub struct Settings {
     pub delta2: Option<f64>,
     /// The parameters of `pdco`.
     pub pdco: PdcoSettings,
+    /// Shared libraries to load formulations and backends from. They run as trusted code.
+    pub plugins: Vec<PathBuf>,
+    /// For the name of a formulation or backend, the values of its own options.
+    pub options: BTreeMap<String, BTreeMap<String, String>>,
 }
 
 impl Default for Settings {
@@ -141,6 +147,8 @@ impl Default for Settings {
             delta1: None,
             delta2: None,
             pdco: PdcoSettings::default(),
+            plugins: Vec::new(),
+            options: BTreeMap::new(),
         }
     }
 }

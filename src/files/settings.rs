@@ -1,5 +1,6 @@
 //! Reads [`Settings`] from TOML.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -15,6 +16,9 @@ const VERSION: u64 = 1;
 
 const SYNTAX: &str =
     "Write key = value, in plain ASCII, where the value is a number, true, false or a \"name\"";
+
+const OPTIONS_SYNTAX: &str =
+    "options go in a table for their formulation or backend, such as [options.mumps]";
 
 /// A settings file that was refused: where, and why.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,6 +44,9 @@ impl fmt::Display for SettingsError {
 impl std::error::Error for SettingsError {}
 
 /// Reads a TOML file whose keys are the fields of [`Settings`]. Those left out keep their defaults.
+///
+/// Paths of plugins start from the file's folder. Reading loads none, but solving with the result
+/// does, so a settings file needs the same trust as a program.
 pub fn read_settings(path: impl AsRef<Path>) -> Result<Settings, SettingsError> {
     let path = path.as_ref();
     let text = read_text(path).map_err(|error| SettingsError {
@@ -47,10 +54,14 @@ pub fn read_settings(path: impl AsRef<Path>) -> Result<Settings, SettingsError> 
         line: error.line,
         cause: error.cause.to_string(),
     })?;
-    parse_settings(&text).map_err(|error| SettingsError { path: Some(path.into()), ..error })
+    let mut settings = parse_settings(&text)
+        .map_err(|error| SettingsError { path: Some(path.into()), ..error })?;
+    let folder = path.parent().unwrap_or(path);
+    settings.plugins.iter_mut().for_each(|plugin| *plugin = folder.join(&plugin));
+    Ok(settings)
 }
 
-/// Reads the text of a file, as [`read_settings`] does.
+/// Reads the text of a file, as [`read_settings`] does. Paths of plugins stay as written.
 pub fn parse_settings(text: &str) -> Result<Settings, SettingsError> {
     parse(text).map_err(|Fault { offset, cause }| {
         let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
@@ -82,15 +93,47 @@ fn parse(text: &str) -> Result<Settings, Fault> {
         return Err(Fault { offset: key.span().start, cause: unknown.to_string() });
     }
 
-    let settings = Settings::deserialize(Deserializer::from(table)).map_err(|error| Fault {
+    let options = table.get_mut().remove("options");
+    let mut settings = Settings::deserialize(Deserializer::from(table)).map_err(|error| Fault {
         offset: offset(&error),
         cause: in_plain_words(error.message()),
     })?;
+    if let Some(options) = options {
+        gather_options(&[], &options, &mut settings.options)?;
+    }
     settings.validate().map_err(|invalid| {
         let key = keys.iter().find(|key| invalid.setting.split('.').next() == Some(key.get_ref()));
         Fault { offset: key.map_or(0, |key| key.span().start), cause: invalid.to_string() }
     })?;
     Ok(settings)
+}
+
+/// Collects the values under `path` as text. The last name on the path to a value is its key, and
+/// the others make up the part, so that `[options.k2.5]` needs no quotes.
+fn gather_options(
+    path: &[&str],
+    value: &Spanned<DeValue>,
+    options: &mut BTreeMap<String, BTreeMap<String, String>>,
+) -> Result<(), Fault> {
+    let fault = |cause: &str| Fault { offset: value.span().start, cause: cause.into() };
+    let text = match value.get_ref() {
+        DeValue::Table(table) => {
+            return table.iter().try_for_each(|(name, value)| {
+                gather_options(&[path, &[name.get_ref()]].concat(), value, options)
+            });
+        }
+        DeValue::String(text) => text.to_string(),
+        DeValue::Integer(number) => number.to_string(),
+        DeValue::Float(number) => number.to_string(),
+        DeValue::Boolean(switch) => switch.to_string(),
+        _ => return Err(fault("an option must be a number, true, false or a \"name\"")),
+    };
+    let (key, part) = path.split_last().filter(|_| path.len() > 1).ok_or(fault(OPTIONS_SYNTAX))?;
+    let of_part = options.entry(part.join(".").to_ascii_lowercase()).or_default();
+    match of_part.insert(key.to_string(), text) {
+        None => Ok(()),
+        Some(_) => Err(fault("this option is set twice")),
+    }
 }
 
 fn check_version(value: Spanned<DeValue>) -> Result<(), Fault> {
@@ -119,5 +162,6 @@ fn in_plain_words(message: &str) -> String {
     message
         .replace("expected usize", "expected a whole number of at least 0")
         .replace("expected f64", "expected a number")
+        .replace("expected a sequence", "expected a list in [brackets]")
         .replace("expected a boolean", "expected true or false")
 }

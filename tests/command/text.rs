@@ -104,6 +104,12 @@ fn help_and_manual_give_every_setting_with_its_true_default() {
     let help = Folder::new().run("solve --help", 0).out;
     let manual = include_str!("../../docs/command-line.md");
     for (key, default) in serde_json::to_value(Settings::default()).unwrap().as_object().unwrap() {
+        // These collect the values of a flag that is repeated, and start empty.
+        if let "plugins" | "options" = &key[..] {
+            let flag = format!("--{}", key.trim_end_matches('s'));
+            assert!(help.contains(&flag) && manual.contains(&format!("| `{flag} ")), "{flag}");
+            continue;
+        }
         // A table of settings has no flags.
         if default.is_object() {
             assert_says(manual, &format!("`[{key}]`"));

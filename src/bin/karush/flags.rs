@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use karush::{Algorithm, Settings, files};
+use karush::plugins::Plugin;
+use karush::{Algorithm, Registry, Settings, files};
 
 use crate::Failure;
+use crate::plugins::PluginFlags;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -72,6 +74,17 @@ pub struct SettingsFlags {
     /// Stop after this long, not counting reading [default: no limit]
     #[arg(long, value_name = "SECONDS", help_heading = STOPPING)]
     time_limit: Option<f64>,
+
+    #[command(flatten)]
+    plugins: PluginFlags,
+}
+
+/// What the flags and the settings file ask for.
+pub struct Setup {
+    pub settings: Settings,
+    /// The built-in parts and those of the plugins, with their options set.
+    pub registry: Registry,
+    pub plugins: Vec<Plugin>,
 }
 
 const METHOD: &str = "Method";
@@ -79,9 +92,11 @@ const STOPPING: &str = "Stopping";
 
 impl SettingsFlags {
     /// The defaults, overridden by the settings file and then by the flags.
-    pub fn settings(&self) -> Result<Settings, Failure> {
+    pub fn setup(&self) -> Result<Setup, Failure> {
         let from_file = self.settings_file.as_ref().map(files::read_settings).transpose()?;
         let mut settings = from_file.unwrap_or_default();
+        // Under mpirun only one process gets past this, so any later error is printed once.
+        let (registry, plugins) = self.plugins.registry(&mut settings)?;
         settings.algorithm = self.algorithm.or(settings.algorithm);
         settings.formulation = self.formulation.clone().or(settings.formulation);
         settings.backend = self.backend.clone().or(settings.backend);
@@ -97,7 +112,7 @@ impl SettingsFlags {
         settings.max_iterations = self.max_iterations.unwrap_or(settings.max_iterations);
         settings.time_limit = self.time_limit.or(settings.time_limit);
         settings.validate()?;
-        Ok(settings)
+        Ok(Setup { settings, registry, plugins })
     }
 }
 

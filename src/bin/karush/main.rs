@@ -10,6 +10,7 @@ mod interrupt;
 mod json;
 mod list;
 mod log;
+mod plugins;
 mod solve;
 mod summary;
 mod wording;
@@ -64,6 +65,9 @@ fn main() -> ExitCode {
         Command::Convert(arguments) => convert::run(&arguments),
     };
     outcome.unwrap_or_else(|failure| {
+        if plugins::has_served(&*failure) {
+            return ExitCode::SUCCESS;
+        }
         console::error(failure);
         ExitCode::from(BAD_INPUT)
     })

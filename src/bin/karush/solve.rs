@@ -5,14 +5,14 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use karush::seams::Curvature;
-use karush::{QuadraticProgram, Solution, Solver, Status, builtin_registry, files};
+use karush::{QuadraticProgram, Solution, Solver, Status, files};
 
 use crate::console::{self, Stream};
-use crate::flags::SettingsFlags;
+use crate::flags::{SettingsFlags, Setup};
 use crate::log::{self, IterationLog};
 use crate::summary::Summary;
 use crate::wording::labelled;
-use crate::{Failure, NO_SOLUTION, destination, input, interrupt, json};
+use crate::{Failure, NO_SOLUTION, destination, input, interrupt, json, plugins};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -66,24 +66,26 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let log = arguments.log();
 
     // Whatever can be refused without reading the problem is refused first.
-    let settings = &arguments.flags.settings()?;
+    let Setup { ref settings, registry, plugins } = arguments.flags.setup()?;
     let (formulation, backend) = (settings.formulation.as_deref(), settings.backend.as_deref());
-    builtin_registry().candidates(formulation, backend, Curvature::Convex)?;
+    registry.candidates(formulation, backend, Curvature::Convex)?;
     if let Some(output) = output {
-        destination::check(output, arguments.inputs())?;
+        let libraries = plugins.iter().map(|plugin| plugin.path.as_path());
+        destination::check(output, arguments.inputs().chain(libraries))?;
     }
 
     let started = Instant::now();
     let model = input::read(file)?;
     let (problem, reading_time) = (&model.problem, started.elapsed());
 
-    let mut solver = Solver::new(settings.clone());
+    let mut solver = Solver::new(settings.clone()).with_registry(registry);
     if !quiet {
         solver = solver.with_monitor(IterationLog::new(log));
     }
     interrupt::cancel_on_ctrl_c(solver.cancel_flag(), *quiet);
     let file_warnings = input::warnings(file, &model);
     file_warnings.iter().for_each(console::warning);
+    log.note(plugins.iter().map(plugins::line));
     log.note(log::opening(file, problem, settings));
     let solution =
         &solver.solve_once(problem).map_err(|error| format!("{}: {error}", file.display()))?;
