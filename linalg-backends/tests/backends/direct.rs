@@ -144,6 +144,19 @@ fn the_prediction_follows_the_fill() {
 }
 
 #[test]
+fn a_dense_row_does_not_fill_the_lu_factors() {
+    let n = 2000;
+    let border = (1..n).flat_map(|j| [(0, j, 1.0), (j, 0, 2.0)]);
+    // One diagonal entry is zero, so there the dense row has to be the pivot.
+    let diagonal = (0..n).map(|j| (j, j, if j == n / 2 { 0.0 } else { -0.5 }));
+    let system = System::new(MatrixClass::General, vec![1; n], border.chain(diagonal).collect());
+    let mut backend = FaerLu::default();
+    assert!(system.with(|matrix| backend.analyse(matrix, 1)).unwrap().factor_entries < 4 * n);
+    system.with(|matrix| backend.factor(matrix)).unwrap();
+    assert!(system.solve(&mut backend, 0.0).error < 1e-9);
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn dense_refuses_what_cannot_fit() {
     // Two squares of this order are more than the address space of a process.
