@@ -14,6 +14,7 @@ mod pivot_order;
 mod pivoting;
 mod preconditioner;
 mod rearranged;
+pub mod spectral;
 mod storage;
 mod threads;
 

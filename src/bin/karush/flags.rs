@@ -7,7 +7,7 @@ use karush::plugins::Plugin;
 use karush::{Algorithm, Registry, Settings, files};
 
 use crate::Failure;
-use crate::plugins::PluginFlags;
+use crate::plugins::{self, PluginFlags};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -18,15 +18,15 @@ pub struct SettingsFlags {
 
     /// The method; see `karush list` [default: chosen for the problem]
     #[arg(long, value_name = "NAME", help_heading = METHOD)]
-    algorithm: Option<Algorithm>,
+    pub algorithm: Option<Algorithm>,
 
     /// The form of the Newton system [default: by least predicted work]
     #[arg(long, value_name = "NAME", help_heading = METHOD)]
-    formulation: Option<String>,
+    pub formulation: Option<String>,
 
     /// The linear solver [default: by least predicted work]
     #[arg(long, value_name = "NAME", help_heading = METHOD)]
-    backend: Option<String>,
+    pub backend: Option<String>,
 
     /// Threads for the linear solver [default: 1]
     #[arg(long, value_name = "N", value_parser = count, help_heading = METHOD)]
@@ -93,10 +93,21 @@ const STOPPING: &str = "Stopping";
 impl SettingsFlags {
     /// The defaults, overridden by the settings file and then by the flags.
     pub fn setup(&self) -> Result<Setup, Failure> {
-        let from_file = self.settings_file.as_ref().map(files::read_settings).transpose()?;
-        let mut settings = from_file.unwrap_or_default();
+        let mut settings = self.over(self.settings_in_file()?);
         // Under mpirun only one process gets past this, so any later error is printed once.
-        let (registry, plugins) = self.plugins.registry(&mut settings)?;
+        let (registry, plugins) = plugins::load(&mut settings)?;
+        settings.validate()?;
+        Ok(Setup { settings, registry, plugins })
+    }
+
+    /// The defaults, overridden by the settings file.
+    pub fn settings_in_file(&self) -> Result<Settings, Failure> {
+        Ok(self.settings_file.as_ref().map(files::read_settings).transpose()?.unwrap_or_default())
+    }
+
+    /// These settings, overridden by the flags and not yet validated.
+    pub fn over(&self, settings: Settings) -> Settings {
+        let mut settings = self.plugins.over(settings);
         settings.algorithm = self.algorithm.or(settings.algorithm);
         settings.formulation = self.formulation.clone().or(settings.formulation);
         settings.backend = self.backend.clone().or(settings.backend);
@@ -111,8 +122,7 @@ impl SettingsFlags {
         settings.tol_rel = self.tol_rel.unwrap_or(settings.tol_rel);
         settings.max_iterations = self.max_iterations.unwrap_or(settings.max_iterations);
         settings.time_limit = self.time_limit.or(settings.time_limit);
-        settings.validate()?;
-        Ok(Setup { settings, registry, plugins })
+        settings
     }
 }
 

@@ -35,6 +35,12 @@ pub fn extension(path: &Path) -> String {
     name.rsplit_once('.').map_or("", |(_, extension)| extension).into()
 }
 
+/// Whether a file's name says that it holds a problem.
+pub fn is_problem(path: &Path) -> bool {
+    let extension = extension(path);
+    is_mps(&extension) || extension == "nl"
+}
+
 pub fn is_mps(extension: &str) -> bool {
     matches!(extension, "mps" | "qps")
 }

@@ -7,7 +7,7 @@ use karush::CancelFlag;
 use crate::console::{self, Stream};
 
 /// The status by which shells report a process ended by Ctrl-C.
-const ENDED_BY_CTRL_C: i32 = 130;
+pub const ENDED_BY_CTRL_C: i32 = 130;
 
 /// From now on the first Ctrl-C sets the flag, and the second ends the process.
 pub fn cancel_on_ctrl_c(flag: CancelFlag, is_quiet: bool) {

@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::Failure;
 use crate::console::{self, Stream};
 use crate::json::FORMAT_VERSION;
-use crate::plugins::PluginFlags;
+use crate::plugins::{self, PluginFlags};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -57,7 +57,7 @@ struct Pair<'a> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
-    let (registry, _) = arguments.plugins.registry(&mut Settings::default())?;
+    let (registry, _) = plugins::load(&mut arguments.plugins.over(Settings::default()))?;
     let catalogue = Catalogue::new(&registry);
     match arguments.json {
         true => console::json(&catalogue)?,

@@ -1,6 +1,7 @@
 //! The `karush` command. `docs/command-line.md` is its manual.
 
 mod check_plugin;
+mod compare;
 mod console;
 mod convert;
 mod destination;
@@ -49,17 +50,29 @@ struct Arguments {
 enum Command {
     /// Solve the problem in an MPS or QPS file
     Solve(Box<solve::Arguments>),
+    /// Compare algorithms, formulations and backends on a set of problems
+    Compare(Box<compare::Arguments>),
+    /// Join the folders that several runs of compare wrote
+    Merge(compare::MergeArguments),
+    /// Write the report of a comparison again, from its tables
+    Report(compare::ReportArguments),
     /// List the algorithms, formulations and backends
     List(list::Arguments),
     /// Write a problem again as plain MPS, in free or fixed form
     Convert(convert::Arguments),
     /// Test a plugin's formulations and backends against the promises of their traits
     CheckPlugin(check_plugin::Arguments),
+    #[command(name = compare::worker::COMMAND, hide = true)]
+    Worker(compare::worker::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::Compare(arguments) => compare::run(&arguments),
+        Command::Merge(arguments) => compare::merge(&arguments),
+        Command::Report(arguments) => compare::report(&arguments),
+        Command::Worker(arguments) => compare::worker::run(&arguments),
         Command::List(arguments) => list::run(&arguments),
         Command::CheckPlugin(arguments) => check_plugin::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),

@@ -1,7 +1,6 @@
 //! The flags that load plugins and set the options of parts.
 
 use std::error::Error;
-use std::mem;
 use std::path::PathBuf;
 
 use karush::plugins::{LoadError, Plugin};
@@ -25,19 +24,23 @@ pub struct PluginFlags {
 }
 
 impl PluginFlags {
-    /// The built-in parts with the plugins and options of `settings` and then of the flags. They
-    /// are taken out of `settings`, so that a solver with this registry does not load them again.
-    pub fn registry(&self, settings: &mut Settings) -> Result<(Registry, Vec<Plugin>), Failure> {
-        let mut wanted = Settings::default();
-        wanted.plugins = [mem::take(&mut settings.plugins), self.plugins.clone()].concat();
-        wanted.options = mem::take(&mut settings.options);
+    /// These settings, with the plugins and options of the flags after their own.
+    pub fn over(&self, mut settings: Settings) -> Settings {
+        settings.plugins.extend_from_slice(&self.plugins);
         for [part, key, value] in self.options.iter().cloned() {
-            wanted.options.entry(part).or_default().insert(key, value);
+            settings.options.entry(part).or_default().insert(key, value);
         }
-        let mut registry = builtin_registry();
-        let plugins = extend_registry(&mut registry, &wanted)?;
-        Ok((registry, plugins))
+        settings
     }
+}
+
+/// The built-in parts with the plugins and options of `settings`. Those are taken out of
+/// `settings`, so that a solver with this registry does not load them again.
+pub fn load(settings: &mut Settings) -> Result<(Registry, Vec<Plugin>), Failure> {
+    let mut registry = builtin_registry();
+    let plugins = extend_registry(&mut registry, settings)?;
+    (settings.plugins, settings.options) = Default::default();
+    Ok((registry, plugins))
 }
 
 /// The name of a part may have dots, as `k2.5` does, so the key is what follows the last one.
