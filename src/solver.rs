@@ -12,7 +12,7 @@ use karush_formulations::general::{GeneralProblem, WarmStart};
 
 use crate::convex::{Memory, Pipeline};
 use crate::extension::ExtendedRegistry;
-use crate::pdco::SmoothProblem;
+use crate::pdco::{self, MatrixFreePair, SmoothProblem};
 use crate::{Error, Solution, builtin_registry};
 
 /// Solves one problem.
@@ -130,11 +130,13 @@ impl Solver {
         self.run(problem, Reductions::All, None)
     }
 
-    /// Solves a problem with a smooth objective, by `pdco`. See [`pdco`](crate::pdco).
+    /// Solves a problem with a smooth objective, by `pdco`. See [`pdco`].
     pub fn solve_smooth(&mut self, problem: &SmoothProblem) -> Result<Solution, Error> {
         self.settings.validate()?;
-        crate::pdco::require_suitable(&self.settings)?;
-        self.with_pipeline(problem.limits(), true, |pipeline, _| pipeline.solve_smooth(problem))
+        pdco::require_suitable(&self.settings)?;
+        self.with_pipeline(problem.limits(), Some(problem), |pipeline, _| {
+            pipeline.solve_smooth(problem)
+        })
     }
 
     fn run(
@@ -144,7 +146,7 @@ impl Solver {
         warm_start: Option<WarmStart>,
     ) -> Result<Solution, Error> {
         self.settings.validate()?;
-        self.with_pipeline(problem, self.settings.deltas().is_some(), |pipeline, memory| {
+        self.with_pipeline(problem, None, |pipeline, memory| {
             pipeline.solve(reductions, warm_start, memory)
         })
     }
@@ -152,7 +154,7 @@ impl Solver {
     fn with_pipeline(
         &mut self,
         problem: &QuadraticProgram,
-        is_regularized: bool,
+        smooth: Option<&SmoothProblem>,
         solve: impl FnOnce(Pipeline, &mut Memory) -> Result<Solution, Error>,
     ) -> Result<Solution, Error> {
         let settings = &self.settings;
@@ -161,7 +163,14 @@ impl Solver {
         }
         let budget = Budget::new(settings, &self.cancel, self.monitor.as_deref_mut());
         let (formulation, backend) = (settings.formulation.as_deref(), settings.backend.as_deref());
-        let pair = self.registry.current().candidates(formulation, backend, Curvature::Convex)?;
+        let mut pair =
+            self.registry.current().candidates(formulation, backend, Curvature::Convex)?;
+        let matrix_free;
+        if smooth.is_some_and(SmoothProblem::is_matrix_free) {
+            matrix_free = MatrixFreePair::new(self.registry.current(), formulation, backend)?;
+            pair = matrix_free.candidates()?;
+        }
+        let is_regularized = smooth.is_some() || settings.deltas().is_some();
         let stop_test: &mut dyn StopTest = match &mut self.stop_test {
             Some(chosen) => &mut **chosen,
             None if is_regularized => &mut RegularizedStopTest::default(),

@@ -31,6 +31,7 @@
 //! # Ok::<(), karush::Error>(())
 //! ```
 
+mod matrix_free;
 mod program;
 mod run;
 
@@ -38,6 +39,7 @@ pub use karush_core::settings::PdcoSettings;
 pub use karush_formulations::regularized::{
     CallbackError, Diagonal, Hessian, Objective, SmoothError, SmoothProblem, SmoothProblemBuilder,
 };
+pub(crate) use matrix_free::MatrixFreePair;
 pub(crate) use program::solve_program;
 pub(crate) use run::{Answer, solve_smooth};
 

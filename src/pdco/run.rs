@@ -1,6 +1,6 @@
 //! One run of PDCO on a regularized problem.
 
-use karush_algorithms::convex::{Referee, Run, StepRule, pdco};
+use karush_algorithms::convex::{Ending, Referee, Run, StepRule, pdco};
 use karush_core::check::Accuracy;
 use karush_core::interior::{Iterate, LinearSystem, ProblemData};
 use karush_core::point::Point;
@@ -8,7 +8,7 @@ use karush_core::progress::{Phase, StopTest};
 use karush_core::vector::{largest, largest_of};
 use karush_formulations::regularized::{RegularizedProblem, RegularizedSystem};
 
-use super::{Regularized, SmoothError, SmoothProblem};
+use super::{Regularized, SmoothProblem};
 use crate::Error;
 use crate::convex::Engine;
 
@@ -33,15 +33,15 @@ pub fn solve_smooth(
     engine.statistics.presolved_variables = problem.limits().variable_count();
     engine.statistics.presolved_rows = problem.limits().row_count();
 
-    let judge = |iterate: &Iterate| -> Result<Answer, SmoothError> {
-        let (point, accuracy, phi) = data.judge(iterate, settings.tolerances())?;
+    let judge = |iterate: &Iterate| {
+        let (point, accuracy, phi) = data.judge(iterate, settings.tolerances());
         let (d1, d2) = problem.diagonals();
         let row_error = largest_of(d2.iter().zip(&point.y).map(|(d2, y)| d2 * d2 * y));
         let regularized = Regularized { delta1: largest(d1), delta2: largest(d2), phi, row_error };
-        Ok(review(Answer { point, accuracy, regularized }))
+        review(Answer { point, accuracy, regularized })
     };
     if engine.budget.interruption().is_some() {
-        return Ok(judge(&data.guess())?);
+        return Ok(judge(&data.guess()));
     }
     system.analyse(data)?;
 
@@ -52,7 +52,7 @@ pub fn solve_smooth(
     let mut run =
         Run::new(data, Phase::Optimize, StepRule::Common, budget, stop_test, &mut referee);
     let outcome = pdco(data, &mut system, &mut point, &mut run, parameters);
-    let (_, best) = run.finish();
+    let (ending, best) = run.finish();
 
     engine.statistics.linear = system.work();
     if let Err(error) = outcome {
@@ -62,17 +62,21 @@ pub fn solve_smooth(
         let advice = if parameters.backtracking { "" } else { "; pdco.backtracking may avoid it" };
         engine.warnings.push(format!("{failure}{advice}"));
     }
-    Ok(referee.accepted.map_or_else(|| judge(&best), Ok)?)
+    if ending == Ending::Stalled && system.has_lost_pivots() {
+        let advice = "try larger deltas, or the backend pivoting-ldl";
+        engine.warnings.push(format!("the regularization was lost in rounding; {advice}"));
+    }
+    Ok(referee.accepted.unwrap_or_else(|| judge(&best)))
 }
 
 struct Judge<'a> {
-    judge: &'a dyn Fn(&Iterate) -> Result<Answer, SmoothError>,
+    judge: &'a dyn Fn(&Iterate) -> Answer,
     accepted: Option<Answer>,
 }
 
 impl Referee<Iterate> for Judge<'_> {
     fn accepts_solution(&mut self, point: &Iterate) -> bool {
-        self.accepted = (self.judge)(point).ok().filter(|answer| answer.accuracy.is_optimal());
+        self.accepted = Some((self.judge)(point)).filter(|answer| answer.accuracy.is_optimal());
         self.accepted.is_some()
     }
 

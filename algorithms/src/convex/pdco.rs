@@ -2,7 +2,9 @@
 //! for convex optimization: a symmetric formulation with bounded condition number" (2020).
 
 use karush_core::backend::LinearError;
-use karush_core::interior::{LinearSystem, PrimalDual, ProblemData, Residuals, Variables};
+use karush_core::interior::{
+    LinearSystem, Measures, PrimalDual, ProblemData, Residuals, Variables,
+};
 use karush_core::progress::{Iteration, StopTest, Verdict};
 use karush_core::settings::PdcoSettings;
 
@@ -73,7 +75,11 @@ fn next_mu(mu: f64, point: &impl Variables, reached: &Iteration, settings: &Pdco
         });
     let is_centred = greatest < OFF_CENTRE * least;
     let alpha = if is_centred { reached.step.least().min(settings.step_share) } else { 0.0 };
-    let residual = reached.measures.infeasibility.greatest().max(greatest - mu).max(mu - least);
+    // Rounding can hold a tolerable residual where it is, and μ must not wait for that.
+    let Measures { accuracy, infeasibility, .. } = reached.measures;
+    let is_feasible = accuracy.primal.max(accuracy.dual).is_tolerable();
+    let lag = if is_feasible { 0.0 } else { infeasibility.greatest() };
+    let residual = lag.max(greatest - mu).max(mu - least);
     ((1.0 - alpha) * mu).max(mu.min(RESIDUAL_SHARE * residual)).max(settings.least_mu)
 }
 
@@ -114,8 +120,8 @@ fn backtrack(
 /// they do while the iterates move out to a large μ₀, are no sign of divergence.
 #[derive(Clone, Debug, Default)]
 pub struct RegularizedStopTest {
-    /// The three errors, each as it was when it last halved. They are zero before the start.
-    marks: [f64; 3],
+    /// The three errors, each as it was when it last halved.
+    marks: [Option<f64>; 3],
     without_progress: usize,
 }
 
@@ -129,11 +135,13 @@ impl StopTest for RegularizedStopTest {
 
     fn judge(&mut self, iteration: &Iteration) -> Verdict {
         let accuracy = iteration.measures.accuracy;
-        let errors = [accuracy.primal, accuracy.dual, accuracy.gap].map(|error| error.excess);
         self.without_progress += 1;
-        for (mark, error) in self.marks.iter_mut().zip(errors) {
-            if *mark == 0.0 || error.max(1.0) < 0.5 * *mark {
-                (*mark, self.without_progress) = (error.max(1.0), 0);
+        // By size, since the gap can fall for long in step with the objective that it is judged by.
+        for (mark, error) in
+            self.marks.iter_mut().zip([accuracy.primal, accuracy.dual, accuracy.gap])
+        {
+            if !error.is_tolerable() && mark.is_none_or(|mark| error.size < 0.5 * mark) {
+                (*mark, self.without_progress) = (Some(error.size), 0);
             }
         }
         match accuracy.is_optimal() {

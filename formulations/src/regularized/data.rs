@@ -30,6 +30,8 @@ pub struct RegularizedProblem<'a> {
     linear: Vec<f64>,
     /// Why the latest evaluation failed, if it did.
     failure: RefCell<Option<SmoothError>>,
+    /// The least excess so far and its evaluation, which outlives callbacks that stop answering.
+    best: RefCell<(f64, Evaluation)>,
 }
 
 impl<'a> RegularizedProblem<'a> {
@@ -62,8 +64,8 @@ impl<'a> RegularizedProblem<'a> {
                 limits.push(sign * limit / units.primal);
             }
         }
-        let failure = RefCell::new(None);
-        Ok(Self { problem, jacobian, bounds, limits, units, first, linear, failure })
+        let (failure, best) = (RefCell::new(None), RefCell::new((f64::INFINITY, first.clone())));
+        Ok(Self { problem, jacobian, bounds, limits, units, first, linear, failure, best })
     }
 
     /// Why the objective had no value at the point last evaluated, if it had none.
@@ -71,21 +73,22 @@ impl<'a> RegularizedProblem<'a> {
         self.failure.take()
     }
 
-    /// An iterate as a point of the user's problem within its bounds, with its accuracy and φ.
-    pub fn judge(
-        &self,
-        iterate: &Iterate,
-        tolerances: Tolerances,
-    ) -> Result<(Point, Accuracy, f64), SmoothError> {
-        let mut evaluation = self.first.clone();
+    /// An iterate as a point of the user's problem within its bounds, with its accuracy and φ. If
+    /// the callbacks fail there, it is the best point at which they have answered.
+    pub fn judge(&self, iterate: &Iterate, tolerances: Tolerances) -> (Point, Accuracy, f64) {
+        let best = &self.best.borrow().1;
+        let mut evaluation = best.clone();
         self.unscale(iterate, &mut evaluation.point);
         for (x, (lower, upper)) in
             evaluation.point.x.iter_mut().zip(self.problem.limits.bounds().iter())
         {
             *x = x.max(lower).min(upper);
         }
-        let accuracy = evaluation.measure(self.problem, &self.linear, tolerances)?;
-        Ok((evaluation.point, accuracy, evaluation.value))
+        if evaluation.call(self.problem).is_err() {
+            evaluation.assign(best);
+        }
+        let accuracy = evaluation.measure(self.problem, &self.linear, tolerances);
+        (evaluation.point, accuracy, evaluation.value)
     }
 
     /// Overwrites all of `point` but its fixed variables.
@@ -140,14 +143,19 @@ impl ProblemData for RegularizedProblem<'_> {
         let RegularizedResiduals { residual, evaluation } = residuals;
         let Residual { dual, primal, slack, .. } = residual;
         self.unscale(point, &mut evaluation.point);
-        let outcome = evaluation.measure(self.problem, &self.linear, tolerances);
-        self.failure.replace(outcome.as_ref().err().cloned());
-        let Ok(accuracy) = outcome else {
+        self.failure.replace(evaluation.call(self.problem).err());
+        if self.failure.borrow().is_some() {
             dual.fill(f64::NAN);
             let unknown = tolerances.judge(f64::NAN, 0.0);
             let accuracy = Accuracy::new(f64::NAN, unknown, unknown, unknown);
             return Measures::new(accuracy, PrimalDual::both(f64::INFINITY), f64::NAN);
-        };
+        }
+        let accuracy = evaluation.measure(self.problem, &self.linear, tolerances);
+        let (least_excess, best) = &mut *self.best.borrow_mut();
+        if accuracy.excess() < *least_excess {
+            *least_excess = accuracy.excess();
+            best.assign(evaluation);
+        }
 
         let PrimalDual { primal: beta, dual: zeta } = self.units;
         dual.iter_mut()

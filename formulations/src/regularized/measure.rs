@@ -42,6 +42,16 @@ impl Evaluation {
         }
     }
 
+    /// Takes the point of `other`, and φ there.
+    pub fn assign(&mut self, other: &Self) {
+        self.point.x.copy_from_slice(&other.point.x);
+        self.point.y.copy_from_slice(&other.point.y);
+        self.point.z.copy_from_slice(&other.point.z);
+        self.value = other.value;
+        self.gradient.copy_from_slice(&other.gradient);
+        self.evaluated.copy_from_slice(&other.evaluated);
+    }
+
     /// Calls for φ and ∇φ, unless x is where they were last found.
     pub fn call(&mut self, problem: &SmoothProblem) -> Result<(), SmoothError> {
         let (objective, x) = (problem.objective, &self.point.x);
@@ -63,15 +73,14 @@ impl Evaluation {
         Ok(())
     }
 
-    /// Judges the point as the checker judges a quadratic program, with ∇φ − `linear` for Qx. A
-    /// fixed variable is given the multiplier that makes its dual residual zero.
+    /// After a `call`, judges the point as the checker would a quadratic program, with
+    /// ∇φ − `linear` for Qx. A fixed variable gets the multiplier that makes its residual zero.
     pub fn measure(
         &mut self,
         problem: &SmoothProblem,
         linear: &[f64],
         tolerances: Tolerances,
-    ) -> Result<Accuracy, SmoothError> {
-        self.call(problem)?;
+    ) -> Accuracy {
         let mut primal = self.measure_rows(problem, tolerances);
         let (Point { x, y, z }, bounds) = (&mut self.point, problem.limits.bounds());
         let (mut squares, mut gap) = (0.0, 0.0);
@@ -103,7 +112,7 @@ impl Evaluation {
         let (objective, terms) =
             (self.value + 0.5 * squares, largest(&[curved + squares, straight]));
         let gap = tolerances.judge_gap(largest(&[self.gap, products]), objective, terms);
-        Ok(Accuracy::new(objective, primal, tolerances.judge(largest(&self.dual), dual_terms), gap))
+        Accuracy::new(objective, primal, tolerances.judge(largest(&self.dual), dual_terms), gap)
     }
 
     /// Also leaves Aᵀy in `dual`.

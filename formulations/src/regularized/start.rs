@@ -4,7 +4,7 @@ use karush_core::interior::{Iterate, ProblemData};
 use karush_core::operator::Operator;
 use karush_core::vector::dot;
 
-use super::{RegularizedProblem, SmoothProblem};
+use super::{Hessian, RegularizedProblem, SmoothProblem};
 
 /// The power method ends when its estimate changes by less than this share, as in Listing 4.
 const NORM_TOLERANCE: f64 = 1e-3;
@@ -23,6 +23,20 @@ pub fn first_x(problem: &SmoothProblem, variable: usize) -> f64 {
     };
     let x = given.filter(|&x| lower < x && x < upper).unwrap_or(chosen);
     x.max(lower.next_up()).min(upper.next_down())
+}
+
+impl SmoothProblem<'_> {
+    /// Whether A, or the Hessian at the start, is an operator with no entries.
+    pub fn is_matrix_free(&self) -> bool {
+        if self.limits.bounds().iter().any(|(lower, upper)| lower > upper) {
+            // There is no point at which to ask.
+            return self.operator.is_some();
+        }
+        let mut x = self.limits.bounds().lower.to_vec();
+        self.moving.iter().for_each(|&j| x[j] = first_x(self, j));
+        self.operator.is_some()
+            || matches!(self.objective.hessian(&x), Ok(Hessian::Operator(h)) if h.entries().is_none())
+    }
 }
 
 /// An estimate of ‖A‖₂ from below, by the power method.

@@ -22,6 +22,7 @@ pub struct RegularizedSystem<'a> {
     solver: NewtonSolver,
     threads: usize,
     is_analysed: bool,
+    has_lost_pivots: bool,
     refiner: Refiner,
     right_hand_side: Vec<f64>,
     /// Where the Hessian was last asked for, and room for the next such point.
@@ -66,6 +67,7 @@ impl<'a> RegularizedSystem<'a> {
             solver: pairs.solver(),
             threads,
             is_analysed: false,
+            has_lost_pivots: false,
             refiner: Refiner::new(sizes),
             right_hand_side: vec![0.0; sizes.total()],
             curved_at: point.x.clone(),
@@ -82,6 +84,11 @@ impl<'a> RegularizedSystem<'a> {
             self.is_analysed = true;
         }
         Ok(())
+    }
+
+    /// Whether rounding has destroyed a pivot, which happens when D₁D₂ is too small for the backend.
+    pub fn has_lost_pivots(&self) -> bool {
+        self.has_lost_pivots
     }
 
     fn update_hessian(
@@ -112,7 +119,9 @@ impl<'a> LinearSystem<RegularizedProblem<'a>> for RegularizedSystem<'a> {
     ) -> Result<(), LinearError> {
         self.update_hessian(data, point).map_err(|error| LinearError::Other(error.to_string()))?;
         self.analyse(data)?;
-        self.solver.factor(&self.matrices.blocks(data, point)).map(drop)
+        let factorization = self.solver.factor(&self.matrices.blocks(data, point))?;
+        self.has_lost_pivots |= factorization.replaced_pivots > 0;
+        Ok(())
     }
 
     fn solve(
