@@ -12,6 +12,7 @@ pub mod conformance;
 pub mod export;
 #[allow(unsafe_code, reason = "Karush's side of the foreign boundary")]
 mod host;
+mod panics;
 
 pub use abi::ABI_VERSION;
 pub use host::{LoadError, Plugin, load};

@@ -13,9 +13,10 @@ pub use backend::check_backend;
 pub use formulation::check_formulation;
 
 use std::fmt;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use karush_core::vector::{largest, largest_of};
+
+use crate::panics::caught;
 
 /// The outcome of every check on one part.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -58,11 +59,7 @@ impl Report {
 
     /// Runs a check, which ends early with the outcome that it returns as an error.
     fn run(&mut self, name: &'static str, check: impl FnOnce() -> Check) {
-        let outcome = catch_unwind(AssertUnwindSafe(check)).unwrap_or_else(|panic| {
-            let text = panic.downcast_ref::<String>().map(String::as_str);
-            let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
-            fail(format!("it panicked: {text}"))
-        });
+        let outcome = caught(check).unwrap_or_else(fail);
         self.checks.push((name, outcome.err().unwrap_or(Outcome::Passed)));
     }
 }

@@ -5,7 +5,6 @@ mod formulation;
 mod matrix;
 mod part;
 
-use std::panic::{self, AssertUnwindSafe};
 use std::ptr;
 use std::sync::OnceLock;
 
@@ -13,6 +12,7 @@ use karush_core::backend::{Backend, LinearError};
 use karush_core::formulation::Formulation;
 
 use crate::abi;
+use crate::panics::caught;
 
 /// Makes a `cdylib` crate a plugin that offers these parts. It needs no `unsafe`.
 ///
@@ -97,7 +97,7 @@ impl Table {
     /// What `karush_plugin_entry` returns.
     pub fn fill(&'static self, gather: fn(Offer) -> Offer) -> *const std::ffi::c_void {
         let table = self.0.get_or_init(|| {
-            let offer = panic::catch_unwind(|| gather(Offer::default())).ok()?;
+            let offer = caught(|| gather(Offer::default())).ok()?;
             Some(abi::Plugin {
                 size: size_of::<abi::Plugin>(),
                 abi_version: abi::ABI_VERSION,
@@ -115,10 +115,6 @@ impl Table {
 
 /// Runs the author's code, and turns its error or its panic into a status.
 fn guard(error: &mut abi::Error, work: impl FnOnce() -> Result<(), LinearError>) -> abi::Status {
-    let outcome = panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
-        let text = payload.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
-        Err(LinearError::Other(format!("it panicked: {text}")))
-    });
+    let outcome = caught(work).unwrap_or_else(|panic| Err(LinearError::Other(panic)));
     outcome.map_or_else(|failure| error.encode(&failure), |()| abi::OK)
 }
