@@ -26,10 +26,12 @@ impl Memory {
             return Ok(());
         }
         let fixed = problem.bounds().iter().map(|(lower, upper)| lower == upper).collect();
-        let objective = (problem.quadratic().clone(), problem.sense(), fixed);
-        if self.convex.as_ref() != Some(&objective) {
+        let (quadratic, sense) = (problem.quadratic(), problem.sense());
+        let known =
+            self.convex.as_ref().map(|(quadratic, sense, fixed)| (quadratic, *sense, fixed));
+        if known != Some((quadratic, sense, &fixed)) {
             require_convex(problem, threads)?;
-            self.convex = Some(objective);
+            self.convex = Some((quadratic.clone(), sense, fixed));
         }
         Ok(())
     }
