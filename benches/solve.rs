@@ -3,7 +3,7 @@
 mod families;
 
 use criterion::{BenchmarkId, Criterion, SamplingMode};
-use karush::{Algorithm, Settings, Status};
+use karush::{Family, Settings, Status};
 
 const SIZES: [usize; 3] = [100, 1000, 10_000];
 
@@ -12,8 +12,8 @@ fn main() {
     for (name, family) in families::FAMILIES {
         let mut group = criterion.benchmark_group(name);
         group.sampling_mode(SamplingMode::Flat);
-        for (size, &algorithm) in
-            SIZES.iter().flat_map(|&size| Algorithm::ALL.iter().map(move |a| (size, a)))
+        for (size, algorithm) in
+            SIZES.iter().flat_map(|&size| Family::Convex.algorithms().map(move |a| (size, a)))
         {
             let mut settings = Settings::default();
             settings.algorithm = Some(algorithm);

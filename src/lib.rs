@@ -20,20 +20,24 @@
 //! A [`Solver`] solves a sequence of problems with one analysis, and takes a monitor, a stop test,
 //! a start point or a [`Registry`] of your own. The traits to write those against are in [`seams`].
 
+pub mod bilevel;
 mod convex;
 mod defaults;
 mod error;
 mod extension;
 pub mod files;
+pub mod integer;
 pub mod lab;
 pub mod pdco;
 mod solution;
 mod solver;
+pub mod structured;
 
 pub use defaults::{CONVEX_ALGORITHM, builtin_registry};
 pub use error::Error;
 pub use extension::extend_registry;
 pub use karush_core::check::{Accuracy, Conflict, Limit, Tolerances, Violation, accuracy};
+pub use karush_core::expression;
 pub use karush_core::point::Point;
 pub use karush_core::problem::{
     Field, INFINITE_BOUND, Intervals, MatrixInput, ProblemError, QuadraticProgram,
@@ -41,7 +45,7 @@ pub use karush_core::problem::{
 };
 pub use karush_core::progress::{CancelFlag, Iteration, Monitor, Phase, StopTest, Verdict};
 pub use karush_core::registry::{Registry, RegistryError, UnknownName};
-pub use karush_core::settings::{Algorithm, InvalidSetting, Settings};
+pub use karush_core::settings::{Algorithm, Family, InvalidSetting, Settings};
 pub use karush_core::status::Status;
 pub use karush_formats as formats;
 pub use karush_plugins as plugins;

@@ -10,10 +10,14 @@
 //! Every status comes from [`check`], which sees only the user's [`problem`].
 
 pub mod backend;
+pub mod bilevel;
 pub mod check;
+pub mod expression;
 pub mod formulation;
+pub mod integer;
 pub mod interior;
 pub mod newton;
+pub mod nonlinear;
 pub mod operator;
 pub mod point;
 pub mod problem;

@@ -1,89 +1,23 @@
 //! What a user can choose about a solve.
 
+mod algorithm;
+pub mod bilevel;
 mod pdco;
 
+pub use algorithm::{Algorithm, Family};
+pub use bilevel::BilevelSettings;
 pub use pdco::PdcoSettings;
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
-use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
 use crate::check::Tolerances;
-use crate::registry::UnknownName;
 
 /// More threads than this are surely a slip, and starting them could exhaust the machine.
 const MOST_THREADS: usize = 1024;
-
-/// An optimization method.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "&str")]
-#[non_exhaustive]
-pub enum Algorithm {
-    /// Mehrotra's predictor-corrector method.
-    Mehrotra,
-    /// Mehrotra's method with Gondzio's centrality correctors.
-    Gondzio,
-    /// Saunders's PDCO: one Newton step an iteration, and μ ← (1 − α)μ.
-    Pdco,
-}
-
-impl Algorithm {
-    /// Every method.
-    pub const ALL: &[Self] = &[Self::Mehrotra, Self::Gondzio, Self::Pdco];
-
-    /// The name that users choose it by.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Mehrotra => "mehrotra",
-            Self::Gondzio => "gondzio",
-            Self::Pdco => "pdco",
-        }
-    }
-
-    /// One line on what it is.
-    pub fn summary(self) -> &'static str {
-        match self {
-            Self::Mehrotra => "predictor-corrector interior method for convex problems",
-            Self::Gondzio => "the same with centrality correctors, which save iterations",
-            Self::Pdco => {
-                "interior method with one solve a step, which can solve a regularized problem"
-            }
-        }
-    }
-}
-
-impl fmt::Display for Algorithm {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(self.name())
-    }
-}
-
-impl FromStr for Algorithm {
-    type Err = UnknownName;
-
-    fn from_str(name: &str) -> Result<Self, UnknownName> {
-        let found = Self::ALL.iter().find(|known| known.name().eq_ignore_ascii_case(name));
-        let known = Self::ALL.iter().map(|known| known.name());
-        found.copied().ok_or_else(|| UnknownName::new("algorithm", name, known))
-    }
-}
-
-impl TryFrom<String> for Algorithm {
-    type Error = UnknownName;
-
-    fn try_from(name: String) -> Result<Self, UnknownName> {
-        name.parse()
-    }
-}
-
-impl From<Algorithm> for &str {
-    fn from(algorithm: Algorithm) -> Self {
-        algorithm.name()
-    }
-}
 
 /// The choices for a solve. Start from the default and change fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -123,6 +57,8 @@ pub struct Settings {
     pub delta2: Option<f64>,
     /// The parameters of `pdco`.
     pub pdco: PdcoSettings,
+    /// The parameters of the bilevel methods.
+    pub bilevel: BilevelSettings,
     /// Shared libraries to load formulations and backends from. They run as trusted code.
     pub plugins: Vec<PathBuf>,
     /// For the name of a formulation or backend, the values of its own options.
@@ -147,6 +83,7 @@ impl Default for Settings {
             delta1: None,
             delta2: None,
             pdco: PdcoSettings::default(),
+            bilevel: BilevelSettings::default(),
             plugins: Vec::new(),
             options: BTreeMap::new(),
         }
@@ -214,6 +151,7 @@ impl Settings {
             )?;
         }
         self.pdco.validate()?;
+        self.bilevel.validate()?;
         let seconds = self.time_limit.unwrap_or(0.0);
         require(seconds >= 0.0, "time_limit", &seconds, "at least 0")?;
         require(

@@ -3,10 +3,13 @@
 //! [`mps`] reads and writes linear and quadratic programs. Every reader gets its text as
 //! [`read_text`] does, and every writer goes through [`replace_file`].
 
+pub mod auxiliary;
 mod error;
 mod input;
 pub mod mps;
+pub mod nl;
 mod output;
+pub mod table;
 mod warning;
 
 pub use error::{Cause, ReadError};

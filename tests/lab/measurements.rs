@@ -57,13 +57,13 @@ fn watching_changes_nothing_on_any_pair() {
     let registry = builtin_registry();
     let pairs = registry.formulations().flat_map(|f| registry.backends().map(move |b| (f, b)));
     let pairs = pairs.filter(|&(f, b)| compatible(f, b, Curvature::Convex).is_ok());
-    let with_algorithm = |&algorithm| {
+    let with_algorithm = |algorithm| {
         let mut settings = Settings::default();
         settings.algorithm = Some(algorithm);
         settings
     };
     let all = pairs.map(|(f, b)| settings(f.name(), b.name()));
-    let all = all.chain(karush::Algorithm::ALL.iter().map(with_algorithm));
+    let all = all.chain(karush::Family::Convex.algorithms().map(with_algorithm));
     let trace = |solution: Solution| {
         let Solution { x, y, z, formulation, backend, statistics, .. } = solution;
         let LinearWork { factorizations, solves, krylov_iterations, .. } = statistics.linear;

@@ -5,6 +5,7 @@ mod compare;
 mod console;
 mod convert;
 mod destination;
+mod fit;
 mod flags;
 mod input;
 mod interrupt;
@@ -50,6 +51,8 @@ struct Arguments {
 enum Command {
     /// Solve the problem in an MPS or QPS file
     Solve(Box<solve::Arguments>),
+    #[command(flatten)]
+    Fit(fit::Command),
     /// Compare algorithms, formulations and backends on a set of problems
     Compare(Box<compare::Arguments>),
     /// Join the folders that several runs of compare wrote
@@ -69,6 +72,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::Fit(command) => fit::run(&command),
         Command::Compare(arguments) => compare::run(&arguments),
         Command::Merge(arguments) => compare::merge(&arguments),
         Command::Report(arguments) => compare::report(&arguments),

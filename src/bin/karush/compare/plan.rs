@@ -149,7 +149,7 @@ impl Plan {
     /// the one that `solve` would pick, so that a method is the same on every problem.
     pub fn methods(&self, settings: &Settings, parts: &Registry) -> Result<Vec<Method>, Failure> {
         let algorithm = Some(settings.chosen_algorithm().unwrap_or(CONVEX_ALGORITHM));
-        let every = Algorithm::ALL.iter().copied();
+        let every = karush::Family::Convex.algorithms();
         let algorithms = choose(&self.algorithms, &algorithm, every, |name| name.parse())?;
         let algorithms: Vec<_> = algorithms.into_iter().flatten().collect();
         let refusals = refusals(&algorithms, settings)?;

@@ -1,0 +1,3 @@
+//! The structured problems.
+
+fn main() {}

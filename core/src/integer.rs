@@ -1,0 +1,1 @@
+//! The seam for engines that solve linear programs with integer variables.

@@ -1,0 +1,1 @@
+//! The file that splits a linear problem into two levels.

@@ -1,0 +1,1 @@
+//! AMPL's problem and solution files.

@@ -1,0 +1,1 @@
+//! Problems whose structure makes each iteration cheap.
