@@ -97,6 +97,23 @@ pub enum Cause {
     )]
     Asymmetric { first: String, second: String, value: f64, mirror: f64 },
 
+    #[error("the model has {feature}, which Karush does not support")]
+    Feature { feature: &'static str },
+
+    #[error(
+        "{count} {things} are declared, more than the file can hold; it may have been cut short"
+    )]
+    Count { count: usize, things: &'static str },
+
+    #[error("there is no {kind} {index}; there are {count}, numbered from 0")]
+    Index { kind: &'static str, index: usize, count: usize },
+
+    #[error("segment {segment} is given twice")]
+    RepeatedSegment { segment: String },
+
+    #[error("at byte {offset}: {cause}")]
+    AtByte { offset: usize, cause: Box<Cause> },
+
     #[error("{0}")]
     Problem(ProblemError),
 }

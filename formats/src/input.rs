@@ -57,7 +57,11 @@ impl Text {
     }
 
     pub fn read(source: impl Read) -> Result<Self, ReadError> {
-        let mut bytes = unpack(source, MAX_TEXT_BYTES)?;
+        Self::decode(unpack(source, MAX_TEXT_BYTES, |_| false)?)
+    }
+
+    /// Decodes bytes that are already decompressed.
+    pub fn decode(mut bytes: Vec<u8>) -> Result<Self, ReadError> {
         if let Some(unit) = utf16_order(&bytes) {
             bytes = from_utf16(&bytes, unit)?.into_bytes();
         }
@@ -88,14 +92,19 @@ impl Text {
     }
 }
 
-/// All the bytes of a source, decompressed if it starts like gzip.
-fn unpack(mut source: impl Read, limit: u64) -> Result<Vec<u8>, Cause> {
+/// All the bytes of a source, decompressed if it starts like gzip. A binary one is refused unless
+/// `is_known_binary` accepts its head.
+pub(crate) fn unpack(
+    mut source: impl Read,
+    limit: u64,
+    is_known_binary: fn(&[u8]) -> bool,
+) -> Result<Vec<u8>, Cause> {
     let head = read_head(&mut source).map_err(Cause::Io)?;
     let whole = head.as_slice().chain(source);
     if !head.starts_with(GZIP_MAGIC) {
-        return read_unpacked(whole, limit, Cause::Io);
+        return read_unpacked(whole, limit, is_known_binary, Cause::Io);
     }
-    read_unpacked(MultiGzDecoder::new(whole), limit, |error| match error.kind() {
+    read_unpacked(MultiGzDecoder::new(whole), limit, is_known_binary, |error| match error.kind() {
         io::ErrorKind::OutOfMemory => Cause::Io(error),
         _ => Cause::Gzip(error),
     })
@@ -110,6 +119,7 @@ fn read_head(source: impl Read) -> io::Result<Vec<u8>> {
 fn read_unpacked(
     source: impl Read,
     limit: u64,
+    is_known_binary: fn(&[u8]) -> bool,
     blame: fn(io::Error) -> Cause,
 ) -> Result<Vec<u8>, Cause> {
     let mut source = source.take(limit + 1);
@@ -119,7 +129,7 @@ fn read_unpacked(
             return Err(Cause::Packed { format });
         }
     }
-    if bytes.contains(&0) && utf16_order(&bytes).is_none() {
+    if bytes.contains(&0) && utf16_order(&bytes).is_none() && !is_known_binary(&bytes) {
         return Err(Cause::Binary);
     }
     source.read_to_end(&mut bytes).map_err(blame)?;
@@ -174,13 +184,16 @@ mod tests {
     #[test]
     fn the_size_limit_counts_decompressed_bytes() {
         let gzipped = |length| GzEncoder::new(io::repeat(b' ').take(length), Compression::fast());
-        assert_eq!(unpack(gzipped(10_000), 10_000).unwrap().len(), 10_000);
-        assert!(matches!(unpack(gzipped(10_001), 10_000), Err(Cause::TooLarge { limit: 10_000 })));
+        assert_eq!(unpack(gzipped(10_000), 10_000, |_| false).unwrap().len(), 10_000);
+        assert!(matches!(
+            unpack(gzipped(10_001), 10_000, |_| false),
+            Err(Cause::TooLarge { limit: 10_000 })
+        ));
     }
 
     #[test]
     fn an_endless_source_is_refused() {
-        assert!(matches!(unpack(io::repeat(b' '), 10_000), Err(Cause::TooLarge { .. })));
-        assert!(matches!(unpack(io::repeat(0), MAX_TEXT_BYTES), Err(Cause::Binary)));
+        assert!(matches!(unpack(io::repeat(b' '), 10_000, |_| false), Err(Cause::TooLarge { .. })));
+        assert!(matches!(unpack(io::repeat(0), MAX_TEXT_BYTES, |_| false), Err(Cause::Binary)));
     }
 }
