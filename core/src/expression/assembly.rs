@@ -82,7 +82,9 @@ impl Assembly {
             }
         }
         let column = vec![0.0; order];
-        Some(Self { rows, varying, constant, constant_entries: Vec::new(), column })
+        let constant_entries =
+            vec![0.0; if constant.items.is_empty() { 0 } else { rows.items.len() }];
+        Some(Self { rows, varying, constant, constant_entries, column })
     }
 
     pub fn places(&self) -> Vec<(usize, usize)> {
@@ -104,7 +106,6 @@ impl Assembly {
     /// Sums the constant blocks for good. Their weights must be those of the objective alone.
     pub fn sum_constants(&mut self, gradients: &Gradients, curvature: &Curvature) {
         let strips = mem::take(&mut self.constant);
-        self.constant_entries = vec![0.0; self.rows.items.len()];
         let (column, entries) = (&mut self.column, &mut self.constant_entries);
         add_strips(&strips, &self.rows, gradients, &curvature.weights, column, entries);
     }

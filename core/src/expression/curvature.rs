@@ -138,7 +138,7 @@ impl Bend {
     #[inline]
     fn shares(&self, tape: &Tape, gradients: &Gradients, mut report: impl FnMut(usize, f64)) {
         let node = tape.graph.nodes[self.node as usize];
-        let (first, slopes) = (node.edges().start, &gradients.slopes);
+        let (first, value) = (node.edges().start, tape.values[self.node as usize]);
         let mut share = |index: usize, [a, b]: [usize; 2], curvature: f64| {
             if self.blocks[index] != NO_BLOCK && !gradients.is_flat(a) && !gradients.is_flat(b) {
                 let scales = gradients.of_node[a].scale * gradients.of_node[b].scale;
@@ -147,13 +147,12 @@ impl Bend {
         };
         match node.operation {
             Operation::Unary(function) => {
-                let (u, value) = (tape.operand(first), tape.values[self.node as usize]);
-                share(0, [u, u], function.curvature(tape.values[u], value, slopes[first]));
+                let (u, slope) = (tape.operand(first), gradients.slopes[first]);
+                share(0, [u, u], function.curvature(tape.values[u], value, slope));
             }
             Operation::Binary(function) => {
                 let (u, v) = (tape.operand(first), tape.operand(first + 1));
-                let slopes = [slopes[first], slopes[first + 1]];
-                let [uu, uv, vv] = function.curvatures(tape.values[u], tape.values[v], slopes);
+                let [uu, uv, vv] = function.curvatures(tape.values[u], tape.values[v], value);
                 let is_square = gradients.of_node[u].span == gradients.of_node[v].span;
                 share(0, [u, u], uu);
                 share(1, [u, v], if is_square { 2.0 * uv } else { uv });

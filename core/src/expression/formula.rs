@@ -1,12 +1,16 @@
 //! Formulas as a user builds them, simplified as they are built.
 
+use std::fmt;
 use std::sync::Arc;
-use std::{fmt, mem};
 
 use super::operation::{Binary, Operation, Unary};
 
 /// Up to this exponent, repeated multiplication is faster than `powf` and about as accurate.
 const LARGEST_WHOLE_POWER: f64 = 16.0;
+
+/// Coefficients move out of a product or quotient only while the result is within this factor of
+/// one. Those of ∏ (xᵢ / 100) would underflow, however harmless the product itself is.
+const LARGEST_GATHERED_COEFFICIENT: f64 = 1e30;
 
 /// A variable of a [`Model`](super::Model).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -87,8 +91,8 @@ impl Expression {
         }
     }
 
-    fn take_coefficient(&mut self) -> f64 {
-        mem::replace(&mut self.coefficient, 1.0)
+    fn unscaled(self) -> Self {
+        Self { coefficient: 1.0, ..self }
     }
 
     pub(super) fn plus(mut self, term: Self) -> Self {
@@ -121,28 +125,29 @@ impl Expression {
         self.plus(term.scaled(-1.0))
     }
 
-    pub(super) fn times(mut self, mut factor: Self) -> Self {
+    pub(super) fn times(self, factor: Self) -> Self {
+        let product = Operation::Binary(Binary::Product);
+        let coefficient = self.coefficient * factor.coefficient;
         match (self.as_constant(), factor.as_constant()) {
             (Some(constant), _) => factor.scaled(constant),
             (_, Some(constant)) => self.scaled(constant),
-            _ => {
-                let coefficient = self.take_coefficient() * factor.take_coefficient();
-                Self::apply(Operation::Binary(Binary::Product), [self, factor]).scaled(coefficient)
-            }
+            _ if !is_moderate(coefficient) => Self::apply(product, [self, factor]),
+            _ => Self::apply(product, [self.unscaled(), factor.unscaled()]).scaled(coefficient),
         }
     }
 
-    pub(super) fn over(mut self, mut divisor: Self) -> Self {
-        if !(self.coefficient / divisor.coefficient).is_finite() {
-            return Self::apply(Operation::Binary(Binary::Quotient), [self, divisor]);
-        }
-        let coefficient = self.take_coefficient() / divisor.take_coefficient();
-        let quotient = match (&self.atom, &divisor.atom) {
-            (_, Atom::One) => self,
-            (Atom::One, _) => Self::apply(Operation::Unary(Unary::Reciprocal), [divisor]),
-            _ => Self::apply(Operation::Binary(Binary::Quotient), [self, divisor]),
+    pub(super) fn over(self, divisor: Self) -> Self {
+        let quotient = Operation::Binary(Binary::Quotient);
+        let coefficient = self.coefficient / divisor.coefficient;
+        let unscaled = match (&self.atom, &divisor.atom) {
+            (_, Atom::One) if coefficient.is_finite() => self.unscaled(),
+            _ if !is_moderate(coefficient) => return Self::apply(quotient, [self, divisor]),
+            (Atom::One, _) => {
+                Self::apply(Operation::Unary(Unary::Reciprocal), [divisor.unscaled()])
+            }
+            _ => Self::apply(quotient, [self.unscaled(), divisor.unscaled()]),
         };
-        quotient.scaled(coefficient)
+        unscaled.scaled(coefficient)
     }
 
     pub(super) fn raised(self, exponent: Self) -> Self {
@@ -160,6 +165,10 @@ impl Expression {
         };
         Self::apply(Operation::Unary(function), [self])
     }
+}
+
+fn is_moderate(coefficient: f64) -> bool {
+    (1.0 / LARGEST_GATHERED_COEFFICIENT..LARGEST_GATHERED_COEFFICIENT).contains(&coefficient.abs())
 }
 
 /// Zero.

@@ -53,7 +53,9 @@ pub(super) struct Gradients {
     /// The variable of each stored entry, increasing within a vector.
     pub columns: Vec<u32>,
     pub entries: Vec<f64>,
-    /// For each edge, the derivative of the node by its operand.
+    /// The entries start with this many that belong to linear nodes.
+    constant_entries: usize,
+    /// For each edge, the derivative of the node by its operand, or zero if the operand is flat.
     pub slopes: Vec<f64>,
     /// The nodes whose gradients depend on x, in order.
     pub steps: Vec<Step>,
@@ -72,6 +74,7 @@ impl Gradients {
             of_node: Vec::with_capacity(nodes.len()),
             columns: (0..variables).collect(),
             entries: vec![1.0; tape.variables],
+            constant_entries: 0,
             slopes: tape.graph.coefficients.clone(),
             steps: Vec::new(),
             targets: Vec::new(),
@@ -81,21 +84,18 @@ impl Gradients {
         gradients.of_node.resize(nodes.len(), Gradient::default());
 
         let is_needed = needed_nodes(tape);
+        let needed = (variables..narrow(nodes.len())).filter(|&node| is_needed[node as usize]);
         let mut positions = vec![0; tape.variables];
-        for index in (tape.variables..nodes.len()).filter(|&index| is_needed[index]) {
-            let step = gradients.plan(tape, index, &mut positions);
-            if gradients.targets.len() > limit {
-                return None;
-            }
-            if tape.graph.is_linear(step.node) {
-                gradients.combine(tape, nodes[index], step);
-                // Nothing will read these again.
-                gradients.targets.truncate(step.first_target as usize);
-            } else if !gradients.of_node[index].span.is_empty() {
+        for node in needed.clone().filter(|&node| tape.graph.is_linear(node)) {
+            let step = gradients.plan(tape, node as usize, &mut positions, limit)?;
+            gradients.combine(tape, nodes[node as usize], step);
+            gradients.targets.clear();
+        }
+        gradients.constant_entries = gradients.entries.len();
+        for node in needed.filter(|&node| !tape.graph.is_linear(node)) {
+            let step = gradients.plan(tape, node as usize, &mut positions, limit)?;
+            if !gradients.of_node[node as usize].span.is_empty() {
                 gradients.steps.push(step);
-            }
-            if gradients.columns.len() > limit {
-                return None;
             }
         }
         if nodes.iter().any(|node| matches!(node.operation, Operation::Choice(_))) {
@@ -105,7 +105,13 @@ impl Gradients {
     }
 
     /// Gives a node its vector. `positions` holds where each variable was last stored.
-    fn plan(&mut self, tape: &Tape, index: usize, positions: &mut [u32]) -> Step {
+    fn plan(
+        &mut self,
+        tape: &Tape,
+        index: usize,
+        positions: &mut [u32],
+        limit: usize,
+    ) -> Option<Step> {
         let node = tape.graph.nodes[index];
         let spans = node.smooth_edges().map(|edge| self.of_node[tape.operand(edge)].span);
         // A choice needs its own vector, since that of a branch not taken may not be finite.
@@ -114,11 +120,16 @@ impl Gradients {
             && spans.clone().skip(1).all(|other| other == span)
         {
             self.of_node[index].span = span;
-            return Step { node: narrow(index), first_target: BORROWED };
+            return Some(Step { node: narrow(index), first_target: BORROWED });
         }
 
         let (start, first_target) = (self.columns.len(), self.targets.len());
-        spans.for_each(|span| self.targets.extend_from_slice(&self.columns[span.range()]));
+        if start.max(first_target) + spans.clone().map(Span::len).sum::<usize>() > limit {
+            return None;
+        }
+        for span in spans {
+            self.targets.extend(span.range().map(|entry| self.columns[entry]));
+        }
         for &column in &self.targets[first_target..] {
             if (positions[column as usize] as usize) < start {
                 positions[column as usize] = u32::MAX;
@@ -135,11 +146,12 @@ impl Gradients {
         }
         self.entries.resize(self.columns.len(), 0.0);
         self.of_node[index] = Gradient { scale: 1.0, span };
-        Step { node: narrow(index), first_target: narrow(first_target) }
+        Some(Step { node: narrow(index), first_target: narrow(first_target) })
     }
 
     /// Brings the gradients to the point where the tape was evaluated.
     pub fn update(&mut self, tape: &Tape) {
+        self.entries[self.constant_entries..].fill(0.0);
         for position in 0..self.steps.len() {
             let step = self.steps[position];
             let node = tape.graph.nodes[step.node as usize];
@@ -178,7 +190,7 @@ impl Gradients {
         }
     }
 
-    /// The chain rule.
+    /// The chain rule. The node's own vector, if it has one, must be zero.
     #[inline(always)]
     fn combine(&mut self, tape: &Tape, node: Node, step: Step) {
         let edges = node.smooth_edges();
@@ -190,7 +202,6 @@ impl Gradients {
         }
         let is_choice = matches!(node.operation, Operation::Choice(_));
         let entries = self.entries.as_mut_slice();
-        entries[self.of_node[step.node as usize].span.range()].fill(0.0);
         let mut remaining = &self.targets[step.first_target as usize..];
         for (&operand, &slope) in operands {
             let Gradient { scale, span } = self.of_node[operand as usize];
@@ -199,8 +210,13 @@ impl Gradients {
             if is_choice && slope == 0.0 {
                 continue;
             }
+            let factor = slope * scale;
+            if let [target] = *targets {
+                entries[target as usize] += factor * entries[span.start as usize];
+                continue;
+            }
             for (&target, source) in targets.iter().zip(span.range()) {
-                entries[target as usize] += slope * scale * entries[source];
+                entries[target as usize] += factor * entries[source];
             }
         }
     }

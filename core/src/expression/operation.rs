@@ -143,15 +143,15 @@ impl Unary {
             Self::Sin => u.cos(),
             Self::Cos => -u.sin(),
             Self::Tan => 1.0 + value * value,
-            Self::Asin => 1.0 / ((1.0 - u) * (1.0 + u)).sqrt(),
-            Self::Acos => -1.0 / ((1.0 - u) * (1.0 + u)).sqrt(),
+            Self::Asin => 1.0 / (1.0 - u * u).sqrt(),
+            Self::Acos => -1.0 / (1.0 - u * u).sqrt(),
             Self::Atan => 1.0 / (1.0 + u * u),
             Self::Sinh => u.cosh(),
             Self::Cosh => u.sinh(),
             Self::Tanh => u.cosh().powi(-2),
             Self::Asinh => 1.0 / u.hypot(1.0),
-            Self::Acosh => 1.0 / ((u - 1.0) * (u + 1.0)).sqrt(),
-            Self::Atanh => 1.0 / ((1.0 - u) * (1.0 + u)),
+            Self::Acosh => 1.0 / (u * u - 1.0).sqrt(),
+            Self::Atanh => 1.0 / (1.0 - u * u),
         }
     }
 
@@ -224,7 +224,8 @@ impl Binary {
 
     /// The second derivatives by uu, uv and vv.
     #[inline]
-    pub fn curvatures(self, u: f64, v: f64, [by_u, by_v]: [f64; 2]) -> [f64; 3] {
+    pub fn curvatures(self, u: f64, v: f64, value: f64) -> [f64; 3] {
+        let [by_u, by_v] = self.slopes(u, v, value);
         match self {
             Self::Product => [0.0, 1.0, 0.0],
             Self::Quotient => [0.0, -by_u * by_u, -2.0 * by_u * by_v],
