@@ -190,13 +190,13 @@ fn at_decimal_places(
 }
 
 /// The continuous function with these slopes and breakpoints that is zero at zero. At a breakpoint
-/// its slope is that on the side of zero.
+/// its slope is that on the side of zero, and at zero that on the right.
 fn piecewise_linear(pieces: &[f64], argument: &Expression) -> Expression {
     let mut slope_at_zero = pieces[0];
     let mut bends = Expression::default();
     for around in pieces.windows(3).step_by(2) {
         let (change, breakpoint) = (around[2] - around[0], around[1]);
-        if breakpoint < 0.0 {
+        if breakpoint <= 0.0 {
             slope_at_zero = around[2];
             bends -= change * Expression::from(0).min(argument - breakpoint);
         } else {

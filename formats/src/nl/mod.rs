@@ -17,6 +17,7 @@
 
 mod formula;
 mod header;
+mod limits;
 mod names;
 mod segments;
 mod solution;

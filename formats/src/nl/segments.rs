@@ -1,12 +1,12 @@
 //! Reads the segments that follow the header, in any order, and builds the model from them.
 
 use std::collections::HashSet;
-use std::mem;
 
 use karush_core::expression::{Expression, Model, Variable};
-use karush_core::problem::{INFINITE_BOUND, Sense};
+use karush_core::problem::Sense;
 
 use super::header::{Header, IMPORTED_FUNCTIONS, LOGICAL_CONSTRAINTS};
+use super::limits::{self, Limits};
 use super::source::{Encoding, Source};
 use super::{File, Suffix, Target, formula};
 use crate::warning::Warnings;
@@ -30,12 +30,6 @@ pub(super) fn read(bytes: &[u8], mut warnings: Warnings) -> Result<(File, Warnin
     }
     reader.check_complete()?;
     Ok((reader.finish()?, warnings))
-}
-
-#[derive(Clone, Copy)]
-enum Limits {
-    Between(f64, f64),
-    Complements(Variable),
 }
 
 /// A row or an objective, whose two parts come in different segments.
@@ -104,8 +98,8 @@ impl<'a> Reader<'a> {
                 b'C' | b'O' => self.nonlinear_part(key)?,
                 b'J' | b'G' => self.linear_part(key)?,
                 b'V' => self.defined_variable()?,
-                b'r' => self.row_limits()?,
-                b'b' => self.variable_limits()?,
+                b'r' => self.row_limits = limits::of_rows(&mut self.source, &self.header)?,
+                b'b' => limits::of_variables(&mut self.source, &self.header, &mut self.model)?,
                 b'x' => {
                     self.model.outline_mut().start = self.start("variable", self.variables.len())?
                 }
@@ -157,43 +151,6 @@ impl<'a> Reader<'a> {
         self.source.integer()?;
         let linear = linear_terms(&mut self.source, count, &self.symbols)?;
         self.symbols[index] = Some(formula::read(&mut self.source, &self.symbols)? + linear);
-        Ok(())
-    }
-
-    fn row_limits(&mut self) -> Result<(), Cause> {
-        for _ in 0..self.header.rows {
-            self.source.record()?;
-            let limits = match self.source.key()? {
-                b'5' => Limits::Complements(self.complemented_variable()?),
-                key => {
-                    interval(&mut self.source, key).map(|(low, high)| Limits::Between(low, high))?
-                }
-            };
-            self.row_limits.push(limits);
-        }
-        Ok(())
-    }
-
-    fn complemented_variable(&mut self) -> Result<Variable, Cause> {
-        // Which of the variable's limits are finite, as the b segment also says.
-        self.source.natural()?;
-        let number = self.source.natural()?;
-        let variable = number.checked_sub(1).and_then(|index| self.variables.get(index));
-        let reason = "a complementarity names one of the variables, counting from 1";
-        variable.copied().ok_or_else(|| Cause::value(&number.to_string(), reason))
-    }
-
-    fn variable_limits(&mut self) -> Result<(), Cause> {
-        let outline = self.model.outline_mut();
-        for variable in 0..self.header.variables {
-            self.source.record()?;
-            let key = self.source.key()?;
-            let (mut lower, mut upper) = interval(&mut self.source, key)?;
-            if self.header.binary_variables.contains(&variable) {
-                (lower, upper) = (lower.max(0.0), upper.min(1.0));
-            }
-            (outline.lower[variable], outline.upper[variable]) = (lower, upper);
-        }
         Ok(())
     }
 
@@ -264,13 +221,16 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn finish(mut self) -> Result<File, Cause> {
+    fn finish(self) -> Result<File, Cause> {
         let (mut model, header) = (self.model, self.header);
-        drop(mem::take(&mut self.symbols));
+        // The model keeps hold only of formulas that something else still refers to.
+        drop(self.symbols);
         for (row, limits) in self.rows.into_iter().zip(self.row_limits) {
             match limits {
                 Limits::Between(lower, upper) => model.constrain(row.whole(), lower..=upper),
-                Limits::Complements(variable) => model.complement(row.whole(), variable),
+                Limits::Complements(variable) => {
+                    model.complement(row.whole(), self.variables[variable])
+                }
             };
         }
         for (objective, sense) in self.objectives.into_iter().zip(self.senses) {
@@ -319,21 +279,4 @@ fn linear_terms(
         sum += formula::symbol(source, symbols)? * source.finite()?;
     }
     Ok(sum)
-}
-
-fn interval(source: &mut Source<'_>, key: u8) -> Result<(f64, f64), Cause> {
-    let (lower, upper) = match key {
-        b'0' => (source.real()?, source.real()?),
-        b'1' => (f64::NEG_INFINITY, source.real()?),
-        b'2' => (source.real()?, f64::INFINITY),
-        b'3' => (f64::NEG_INFINITY, f64::INFINITY),
-        b'4' => source.real().map(|level| (level, level))?,
-        _ => return Err(source.unexpected("a kind of limit", key)),
-    };
-    let widened = |limit: f64, outward: f64| match outward * limit {
-        INFINITE_BOUND.. => Ok(outward * f64::INFINITY),
-        reach if reach > -INFINITE_BOUND => Ok(limit),
-        _ => Err(Cause::value(&format!("{limit:e}"), "no finite value meets this limit")),
-    };
-    Ok((widened(lower, -1.0)?, widened(upper, 1.0)?))
 }
