@@ -10,6 +10,9 @@ use karush_linalg_backends::{
 /// The method for convex problems when the settings name none.
 pub const CONVEX_ALGORITHM: Algorithm = Algorithm::Gondzio;
 
+/// The method for nonlinear problems when the settings name none.
+pub const NONLINEAR_ALGORITHM: Algorithm = Algorithm::Interior;
+
 /// A registry with every built-in formulation and backend, to which you can add your own.
 pub fn builtin_registry() -> Registry {
     fill().expect("the built-in names are distinct")

@@ -1,9 +1,10 @@
 //! Why a solve could not begin.
 
 use karush_core::backend::LinearError;
+use karush_core::nonlinear::NonlinearError;
 use karush_core::problem::{ProblemError, Sense, VariableKind};
 use karush_core::registry::RegistryError;
-use karush_core::settings::InvalidSetting;
+use karush_core::settings::{Algorithm, InvalidSetting};
 use karush_formulations::regularized::SmoothError;
 use karush_plugins::LoadError;
 
@@ -19,6 +20,21 @@ pub enum Error {
     /// A smooth problem is malformed, or its callbacks fail at the start.
     #[error(transparent)]
     Smooth(#[from] SmoothError),
+
+    /// A nonlinear program is malformed, or outside the class of the method.
+    #[error(transparent)]
+    Nonlinear(#[from] NonlinearError),
+
+    /// The settings name a method for another kind of problem.
+    #[error(
+        "{algorithm} is not a method for {problem}. Leave the algorithm out, or see `karush list`"
+    )]
+    Family {
+        /// The method that was named.
+        algorithm: Algorithm,
+        /// The kind of problem, in words.
+        problem: &'static str,
+    },
 
     /// A setting makes no sense.
     #[error(transparent)]
@@ -54,8 +70,8 @@ pub enum Error {
 
     /// The objective curves the wrong way.
     #[error(
-        "the objective is not {}: it curves {} along {}. Karush solves convex problems only, \
-         since in this one a local optimum need not be the best",
+        "the objective is not {}: it curves {} along {}. A local optimum need not be the \
+         best; to look for one anyway, choose the algorithm interior",
         if *sense == Sense::Minimize { "convex" } else { "concave, as maximizing requires" },
         if *sense == Sense::Minimize { "downwards" } else { "upwards" },
         match &variables[..] {

@@ -1,5 +1,5 @@
-//! Karush solves linear and convex quadratic programs by interior methods, and lets you replace
-//! the formulation of the Newton system and the linear solver.
+//! Karush solves linear, quadratic and [`nonlinear`] programs, and lets you replace the
+//! formulation of the Newton system and the linear solver.
 //!
 //! ```
 //! use karush::{QuadraticProgram, Settings, Status, Stored};
@@ -28,16 +28,16 @@ mod extension;
 pub mod files;
 pub mod integer;
 pub mod lab;
+pub mod nonlinear;
 pub mod pdco;
 mod solution;
 mod solver;
 pub mod structured;
 
-pub use defaults::{CONVEX_ALGORITHM, builtin_registry};
+pub use defaults::{CONVEX_ALGORITHM, NONLINEAR_ALGORITHM, builtin_registry};
 pub use error::Error;
 pub use extension::extend_registry;
 pub use karush_core::check::{Accuracy, Conflict, Limit, Tolerances, Violation, accuracy};
-pub use karush_core::expression;
 pub use karush_core::point::Point;
 pub use karush_core::problem::{
     Field, INFINITE_BOUND, Intervals, MatrixInput, ProblemError, QuadraticProgram,
@@ -45,7 +45,7 @@ pub use karush_core::problem::{
 };
 pub use karush_core::progress::{CancelFlag, Iteration, Monitor, Phase, StopTest, Verdict};
 pub use karush_core::registry::{Registry, RegistryError, UnknownName};
-pub use karush_core::settings::{Algorithm, Family, InvalidSetting, Settings};
+pub use karush_core::settings::{self, Algorithm, Family, InvalidSetting, Settings};
 pub use karush_core::status::Status;
 pub use karush_formats as formats;
 pub use karush_plugins as plugins;

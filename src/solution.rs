@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use karush_core::check::{Accuracy, Conflict};
 use karush_core::newton::LinearWork;
+use karush_core::nonlinear::Evaluations;
 use karush_core::settings::Algorithm;
 use karush_core::status::Status;
 
@@ -22,6 +23,8 @@ use crate::pdco::Regularized;
 pub struct Solution {
     /// How the solve ended.
     pub status: Status,
+    /// Whether the status is optimal, and no other point anywhere is better.
+    pub is_global: bool,
     /// The objective at `x`, in the user's sense and with its constant. It is infinite for an
     /// infeasible or unbounded problem.
     pub objective: f64,
@@ -35,7 +38,8 @@ pub struct Solution {
     pub accuracy: Option<Accuracy>,
     /// Present if the status, objective and accuracy are those of a regularized problem.
     pub regularized: Option<Regularized>,
-    /// The limits that together make the problem infeasible.
+    /// The limits that together make the problem infeasible, or the rows that a locally infeasible
+    /// point misses.
     pub conflicts: Vec<Conflict>,
     /// What the user should know: extreme data, or the cause of a numerical failure.
     pub warnings: Vec<String>,
@@ -43,9 +47,9 @@ pub struct Solution {
     pub iterations: usize,
     /// The method that ran.
     pub algorithm: Algorithm,
-    /// The name of the formulation that ran.
+    /// The name of the formulation that ran, which is empty if the method uses none.
     pub formulation: String,
-    /// The name of the backend that ran.
+    /// The name of the backend that ran, likewise.
     pub backend: String,
     /// Where the run that gave the answer started.
     pub start: Start,
@@ -82,4 +86,6 @@ pub struct Statistics {
     pub scaling_time: Duration,
     /// The formulation and the backend.
     pub linear: LinearWork,
+    /// The calls to the functions of a nonlinear program.
+    pub evaluations: Evaluations,
 }

@@ -1,19 +1,23 @@
 //! The entry points of the library.
 
+use std::time::Instant;
+
 use karush_algorithms::convex::{Budget, DefaultStopTest, LeastSquaresStart, RegularizedStopTest};
+use karush_algorithms::nonlinear::{Driver, Method};
 use karush_algorithms::presolve::Reductions;
 use karush_core::interior::StartPoint;
 use karush_core::newton::Curvature;
 use karush_core::problem::QuadraticProgram;
 use karush_core::progress::{CancelFlag, Monitor, StopTest};
 use karush_core::registry::Registry;
-use karush_core::settings::Settings;
+use karush_core::settings::{Family, Settings};
 use karush_formulations::general::{GeneralProblem, WarmStart};
 
-use crate::convex::{Memory, Pipeline};
+use crate::convex::{Memory, Pipeline, require_continuous};
 use crate::extension::ExtendedRegistry;
+use crate::nonlinear::{self, AsNonlinear, Model, NonlinearProblem};
 use crate::pdco::{self, MatrixFreePair, SmoothProblem};
-use crate::{Error, Solution, builtin_registry};
+use crate::{Error, NONLINEAR_ALGORITHM, Solution, builtin_registry};
 
 /// Solves one problem.
 pub fn solve(problem: &QuadraticProgram, settings: &Settings) -> Result<Solution, Error> {
@@ -139,6 +143,60 @@ impl Solver {
         })
     }
 
+    /// Solves a model by the method that suits it: globally if it is a linear or convex quadratic
+    /// program, and otherwise to a local optimum.
+    pub fn solve_model(&mut self, model: &mut Model) -> Result<Solution, Error> {
+        let (started, algorithm) = (Instant::now(), self.settings.chosen_algorithm());
+        let quadratic = if self.asks_for(Family::Nonlinear) { None } else { model.to_quadratic() };
+        let mut solution = match quadratic.map(|problem| self.run(&problem, Reductions::All, None))
+        {
+            Some(Err(Error::Nonconvex { .. })) if algorithm.is_none() => {
+                self.solve_nonlinear(model)
+            }
+            Some(outcome) => outcome,
+            None => match model.integer_variables() {
+                [] => self.solve_nonlinear(model),
+                integers @ [first, ..] => Err(Error::Discrete {
+                    variable: model.outline().variable_name(first.index()),
+                    kind: crate::VariableKind::Integer,
+                    count: integers.len(),
+                }),
+            },
+        }?;
+        solution.statistics.total_time = started.elapsed();
+        Ok(solution)
+    }
+
+    /// Solves a nonlinear program to a local optimum. See [`nonlinear`].
+    pub fn solve_nonlinear(
+        &mut self,
+        problem: &mut dyn NonlinearProblem,
+    ) -> Result<Solution, Error> {
+        let algorithm = self.settings.chosen_algorithm().unwrap_or(NONLINEAR_ALGORITHM);
+        let refusal = Error::Family { algorithm, problem: "a nonlinear program" };
+        self.solve_by(problem, &mut *nonlinear::method(algorithm).ok_or(refusal)?)
+    }
+
+    /// The same, by this method, whatever the settings name.
+    pub fn solve_by(
+        &mut self,
+        problem: &mut dyn NonlinearProblem,
+        method: &mut dyn Method,
+    ) -> Result<Solution, Error> {
+        self.settings.validate()?;
+        if self.registry.follow(&self.settings)? {
+            self.memory = Memory::default();
+        }
+        let budget = Budget::new(&self.settings, &self.cancel, self.monitor.as_deref_mut());
+        let mut driver = Driver::new(budget, self.registry.current());
+        driver.stop_test = self.stop_test.as_deref_mut();
+        nonlinear::solve(driver, problem, method)
+    }
+
+    fn asks_for(&self, family: Family) -> bool {
+        self.settings.algorithm.is_some_and(|algorithm| algorithm.family() == family)
+    }
+
     fn run(
         &mut self,
         problem: &QuadraticProgram,
@@ -146,6 +204,21 @@ impl Solver {
         warm_start: Option<WarmStart>,
     ) -> Result<Solution, Error> {
         self.settings.validate()?;
+        if self.asks_for(Family::Nonlinear) {
+            require_continuous(problem)?;
+            let mut problem = AsNonlinear::new(problem);
+            if let Some(WarmStart { x, y }) = warm_start {
+                (problem.outline_mut().start, problem.outline_mut().start_y) = (x.into(), y.into());
+            }
+            return self.solve_nonlinear(&mut problem);
+        }
+        if let Some(algorithm) = self.settings.algorithm.filter(|_| !self.asks_for(Family::Convex))
+        {
+            return Err(Error::Family {
+                algorithm,
+                problem: "a continuous problem with one level",
+            });
+        }
         self.with_pipeline(problem, None, |pipeline, memory| {
             pipeline.solve(reductions, warm_start, memory)
         })

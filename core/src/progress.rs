@@ -19,6 +19,8 @@ pub enum Phase {
     Feasibility,
     /// Whether the objective improves for ever along some ray.
     Boundedness,
+    /// A point that misses the rows of a nonlinear program by less, after a line search failed.
+    Restoration,
 }
 
 /// The state of a run at one iterate.

@@ -2,10 +2,13 @@
 
 mod algorithm;
 pub mod bilevel;
+mod interior;
+mod parameters;
 mod pdco;
 
 pub use algorithm::{Algorithm, Family};
 pub use bilevel::BilevelSettings;
+pub use interior::{BarrierUpdate, InteriorSettings};
 pub use pdco::PdcoSettings;
 
 use std::collections::BTreeMap;
@@ -35,7 +38,7 @@ pub struct Settings {
     pub tol_abs: f64,
     /// The further error allowed per unit of scale. Default 1e-8.
     pub tol_rel: f64,
-    /// The most iterations, the search for a certificate included. Default 500.
+    /// The most iterations, the search for a certificate included. Default 3000.
     pub max_iterations: usize,
     /// The most seconds. By default there is no limit.
     pub time_limit: Option<f64>,
@@ -55,6 +58,16 @@ pub struct Settings {
     pub delta1: Option<f64>,
     /// δ2. If only one of the two is given, the other is 1e-4.
     pub delta2: Option<f64>,
+    /// Whether a nonlinear method uses the problem's second derivatives, if it has them. If not, it
+    /// builds a limited-memory approximation. Default true.
+    pub exact_hessian: bool,
+    /// The pairs that a limited-memory approximation keeps. Default 6.
+    pub memory: usize,
+    /// Whether a nonlinear method trusts the problem's start and its multipliers to be near the
+    /// solution. Default false.
+    pub warm_start: bool,
+    /// The parameters of `interior`.
+    pub interior: InteriorSettings,
     /// The parameters of `pdco`.
     pub pdco: PdcoSettings,
     /// The parameters of the bilevel methods.
@@ -73,7 +86,7 @@ impl Default for Settings {
             backend: None,
             tol_abs: 1e-8,
             tol_rel: 1e-8,
-            max_iterations: 500,
+            max_iterations: 3000,
             time_limit: None,
             threads: 1,
             presolve: true,
@@ -82,6 +95,10 @@ impl Default for Settings {
             max_correctors: None,
             delta1: None,
             delta2: None,
+            exact_hessian: true,
+            memory: 6,
+            warm_start: false,
+            interior: InteriorSettings::default(),
             pdco: PdcoSettings::default(),
             bilevel: BilevelSettings::default(),
             plugins: Vec::new(),
@@ -150,6 +167,8 @@ impl Settings {
                 "left out unless the algorithm is pdco, which alone solves a regularized problem",
             )?;
         }
+        parameters::AT_LEAST_ONE.require("memory", self.memory)?;
+        self.interior.validate()?;
         self.pdco.validate()?;
         self.bilevel.validate()?;
         let seconds = self.time_limit.unwrap_or(0.0);

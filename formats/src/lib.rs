@@ -1,7 +1,7 @@
 //! Problem files for Karush.
 //!
-//! [`mps`] reads and writes linear and quadratic programs. Every reader gets its text as
-//! [`read_text`] does, and every writer goes through [`replace_file`].
+//! [`mps`] reads and writes linear and quadratic programs, and [`nl`] reads nonlinear ones. Every
+//! reader gets its text as [`read_text`] does, and every writer goes through [`replace_file`].
 
 pub mod auxiliary;
 mod error;

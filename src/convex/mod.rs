@@ -11,3 +11,4 @@ mod stage;
 pub use engine::Engine;
 pub use memory::Memory;
 pub use pipeline::Pipeline;
+pub use screening::require_continuous;

@@ -277,6 +277,7 @@ impl<'a> Pipeline<'a> {
         statistics.total_time = budget.elapsed();
         Solution {
             status,
+            is_global: status == Status::Optimal,
             objective,
             x: point.x,
             y: point.y,

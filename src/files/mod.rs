@@ -18,4 +18,4 @@ mod settings;
 mod solution;
 
 pub use settings::{SettingsError, parse_settings, read_settings};
-pub use solution::write_solution;
+pub use solution::{write_nonlinear_solution, write_solution};

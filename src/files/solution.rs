@@ -4,6 +4,7 @@ use std::io;
 use std::path::Path;
 
 use karush_core::check::{Conflict, Limit};
+use karush_core::nonlinear::{NonlinearProblem, Outline};
 use karush_core::operator::{Operator, Sparse};
 use karush_core::problem::QuadraticProgram;
 use karush_core::status::Status;
@@ -26,20 +27,49 @@ pub fn write_solution(
     solution: &Solution,
     path: impl AsRef<Path>,
 ) -> io::Result<()> {
+    write(&problem.into(), solution, path.as_ref(), |x| {
+        let mut rows = vec![0.0; problem.row_count()];
+        Sparse(problem.constraints()).multiply_add(1.0, x, &mut rows);
+        Some(rows)
+    })
+}
+
+/// The same, for a nonlinear program.
+pub fn write_nonlinear_solution(
+    problem: &mut dyn NonlinearProblem,
+    solution: &Solution,
+    path: impl AsRef<Path>,
+) -> io::Result<()> {
+    let outline = problem.outline().clone();
+    write(&outline, solution, path.as_ref(), |x| {
+        let mut rows = vec![0.0; outline.row_count()];
+        problem.constraints(x, &mut rows).ok().map(|()| rows)
+    })
+}
+
+fn write(
+    problem: &Outline,
+    solution: &Solution,
+    path: &Path,
+    rows_at: impl FnOnce(&[f64]) -> Option<Vec<f64>>,
+) -> io::Result<()> {
     if !belongs_to(solution, problem) {
         let cause = "the solution belongs to a problem of another size";
         return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
     }
-    let extension = path.as_ref().extension().unwrap_or_default().to_ascii_lowercase();
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     let write = match extension.to_str() {
         Some("csv") => layout::csv,
         Some("json") => layout::json,
         _ => layout::text,
     };
-    replace_file(path, |writer| write(&Contents::new(problem, solution), writer))
+    let has_point =
+        solution.status != Status::Infeasible && solution.x.len() == problem.variable_count();
+    let activity = has_point.then(|| rows_at(&solution.x)).flatten().unwrap_or_default();
+    replace_file(path, |writer| write(&Contents::new(problem, solution, &activity), writer))
 }
 
-fn belongs_to(solution: &Solution, problem: &QuadraticProgram) -> bool {
+fn belongs_to(solution: &Solution, problem: &Outline) -> bool {
     let (variables, rows) = (problem.variable_count(), problem.row_count());
     let vectors = [(&solution.x, variables), (&solution.y, rows), (&solution.z, variables)];
     vectors.iter().all(|&(vector, length)| vector.is_empty() || vector.len() == length)
@@ -79,12 +109,7 @@ impl Contents {
         })
     }
 
-    fn new(problem: &QuadraticProgram, solution: &Solution) -> Self {
-        let mut activity = Vec::new();
-        if solution.status != Status::Infeasible {
-            activity.resize(problem.row_count(), 0.0);
-            Sparse(problem.constraints()).multiply_add(1.0, &solution.x, &mut activity);
-        }
+    fn new(problem: &Outline, solution: &Solution, activity: &[f64]) -> Self {
         let variable = |index| Entry {
             kind: "variable",
             name: problem.variable_name(index),
@@ -108,7 +133,7 @@ impl Contents {
         };
         Self {
             version: VERSION,
-            problem: problem.name().into(),
+            problem: problem.name.clone(),
             status: solution.status,
             objective: Some(solution.objective).filter(|objective| objective.is_finite()),
             regularized: solution.regularized,

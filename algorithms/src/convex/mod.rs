@@ -11,12 +11,13 @@ mod start;
 mod step_rule;
 mod stop;
 
+pub use crate::Budget;
 pub use auxiliary::{feasibility_problem, recession_problem};
 pub use convexity::{Convexity, convexity};
 pub use gondzio::gondzio;
 pub use mehrotra::mehrotra;
 pub use pdco::{RegularizedStopTest, pdco};
-pub use run::{Budget, Ending, Referee, Run};
+pub use run::{Ending, Referee, Run};
 pub use start::{LeastSquaresStart, OoqpStart};
 pub use step_rule::StepRule;
 pub use stop::DefaultStopTest;

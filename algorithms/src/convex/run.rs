@@ -1,68 +1,12 @@
-//! The driver that the convex methods share: limits, monitoring, stopping and the best point.
-
-use std::time::{Duration, Instant};
+//! The driver that the convex methods share: stopping, and the best point.
 
 use karush_core::interior::{PrimalDual, ProblemData, Variables};
 use karush_core::newton::LinearWork;
-use karush_core::progress::{CancelFlag, Iteration, Monitor, Phase, StopTest, Verdict};
+use karush_core::progress::{Iteration, Phase, StopTest, Verdict};
 use karush_core::settings::Settings;
-use karush_core::status::Status;
 
 use super::step_rule::StepRule;
-
-/// What all the runs of one solve may spend, and who watches them.
-pub struct Budget<'a> {
-    settings: &'a Settings,
-    cancel: &'a CancelFlag,
-    monitor: Option<&'a mut (dyn Monitor + 'static)>,
-    started: Instant,
-    iterations: usize,
-    /// Whether a monitor or a stop test has ended the solve.
-    is_halted: bool,
-}
-
-impl<'a> Budget<'a> {
-    /// Starts the clock.
-    pub fn new(
-        settings: &'a Settings,
-        cancel: &'a CancelFlag,
-        monitor: Option<&'a mut (dyn Monitor + 'static)>,
-    ) -> Self {
-        Self { settings, cancel, monitor, started: Instant::now(), iterations: 0, is_halted: false }
-    }
-
-    /// The settings of the solve.
-    pub fn settings(&self) -> &'a Settings {
-        self.settings
-    }
-
-    /// The steps taken so far.
-    pub fn iterations(&self) -> usize {
-        self.iterations
-    }
-
-    /// The time since the solve began.
-    pub fn elapsed(&self) -> Duration {
-        self.started.elapsed()
-    }
-
-    /// Why no more work may begin, if the time is up or a stop was asked for.
-    pub fn interruption(&self) -> Option<Status> {
-        let is_late =
-            self.settings.time_limit.is_some_and(|limit| self.elapsed().as_secs_f64() >= limit);
-        if self.is_halted || self.cancel.is_cancelled() {
-            Some(Status::Interrupted)
-        } else {
-            is_late.then_some(Status::TimeLimit)
-        }
-    }
-
-    /// The same, or else that the iterations have run out.
-    pub fn exhaustion(&self) -> Option<Status> {
-        let is_spent = self.iterations >= self.settings.max_iterations;
-        self.interruption().or(is_spent.then_some(Status::IterationLimit))
-    }
-}
+use crate::Budget;
 
 /// Holds a stop test's verdicts against the user's own problem, and keeps what it accepts.
 pub trait Referee<V> {
@@ -124,7 +68,7 @@ impl<'a, 'b, D: ProblemData> Run<'a, 'b, D> {
 
     /// The settings of the solve.
     pub fn settings(&self) -> &'b Settings {
-        self.budget.settings
+        self.budget.settings()
     }
 
     /// Evaluates the residuals at `point`, which `step` led to, and says whether to go on.
@@ -137,8 +81,6 @@ impl<'a, 'b, D: ProblemData> Run<'a, 'b, D> {
     ) -> bool {
         self.iteration.measures = data.evaluate(point, self.settings().tolerances(), residuals);
         self.iteration.complementarity = point.complementarity();
-        self.iteration.number = self.budget.iterations;
-        self.iteration.elapsed = self.budget.elapsed();
         let excess = self.iteration.measures.accuracy.excess();
         if excess < self.best_excess {
             self.best.assign(point);
@@ -159,7 +101,7 @@ impl<'a, 'b, D: ProblemData> Run<'a, 'b, D> {
 
     /// Counts a step.
     pub fn record_step(&mut self, lengths: PrimalDual, correctors: usize, work: LinearWork) {
-        self.budget.iterations += 1;
+        self.budget.count_step();
         self.iteration.work = work;
         (self.iteration.step, self.iteration.correctors) = (lengths, correctors);
     }
@@ -170,8 +112,7 @@ impl<'a, 'b, D: ProblemData> Run<'a, 'b, D> {
     }
 
     fn decide(&mut self, point: &D::Variables, step: &D::Variables) -> Option<Ending> {
-        let monitor = self.budget.monitor.as_mut();
-        let is_halted = monitor.is_some_and(|monitor| monitor.observe(&self.iteration).is_break());
+        self.budget.show(&mut self.iteration);
         let is_finite = self.iteration.measures.gap.is_finite();
         let verdict =
             if is_finite { self.stop_test.judge(&self.iteration) } else { Verdict::Stalled };
@@ -184,7 +125,9 @@ impl<'a, 'b, D: ProblemData> Run<'a, 'b, D> {
             Verdict::Diverging | Verdict::Stalled => self.referee.accepts_divergence(point, step),
             _ => false,
         };
-        self.budget.is_halted |= is_halted || verdict == Verdict::Stop;
+        if verdict == Verdict::Stop {
+            self.budget.halt();
+        }
         if is_accepted {
             Some(Ending::Accepted)
         } else if self.budget.exhaustion().is_some() {

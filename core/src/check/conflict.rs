@@ -52,6 +52,11 @@ impl Conflict {
 
 /// Both limits of each row and variable whose lower limit exceeds its upper.
 pub fn crossed_limits(problem: &QuadraticProgram) -> Vec<Conflict> {
+    crossed_intervals(problem.row_bounds(), problem.bounds())
+}
+
+/// The same, for any problem with these limits on its rows and on its variables.
+pub fn crossed_intervals(rows: Intervals, variables: Intervals) -> Vec<Conflict> {
     let mut conflicts = Vec::new();
     let mut collect = |limits: Intervals, limit: fn(usize) -> Limit| {
         for (index, (lower, upper)) in limits.iter().enumerate().filter(|(_, (l, u))| l > u) {
@@ -59,8 +64,8 @@ pub fn crossed_limits(problem: &QuadraticProgram) -> Vec<Conflict> {
             conflicts.push(Conflict { limit: limit(index), is_lower: false, value: upper });
         }
     };
-    collect(problem.row_bounds(), Limit::Row);
-    collect(problem.bounds(), Limit::Variable);
+    collect(rows, Limit::Row);
+    collect(variables, Limit::Variable);
     conflicts
 }
 

@@ -161,6 +161,11 @@ impl Model {
         self.integers.push(self.own(variable));
     }
 
+    /// The variables that were made integer.
+    pub fn integer_variables(&self) -> &[Variable] {
+        &self.integers
+    }
+
     /// The limits, names and start, to change. The numbers of variables and rows must stay.
     pub fn outline_mut(&mut self) -> &mut Outline {
         &mut self.outline

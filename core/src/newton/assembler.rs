@@ -42,7 +42,7 @@ impl Assembler {
         if u32::try_from(places.len()).is_err() {
             return Err(LinearError::too_large(places.len()));
         }
-        (assembler.matrix, assembler.slots) = compress(order, &places);
+        (assembler.matrix, assembler.slots) = compress((order, order), &places);
         Ok(assembler)
     }
 
@@ -111,12 +111,15 @@ impl Assembler {
 }
 
 /// The pattern that holds these places, and the slot of each. Two counting sorts take linear time.
-fn compress(order: usize, places: &[(usize, usize)]) -> (CsMat<f64>, Vec<u32>) {
-    let by_row = sort_by_key(order, 0..places.len() as u32, |entry| places[entry].0);
-    let by_column = sort_by_key(order, by_row.iter().copied(), |entry| places[entry].1);
+pub(crate) fn compress(
+    (height, width): (usize, usize),
+    places: &[(usize, usize)],
+) -> (CsMat<f64>, Vec<u32>) {
+    let by_row = sort_by_key(height, 0..places.len() as u32, |entry| places[entry].0);
+    let by_column = sort_by_key(width, by_row.iter().copied(), |entry| places[entry].1);
 
     let mut slots = by_row;
-    let (mut starts, mut rows) = (vec![0; order + 1], Vec::with_capacity(places.len()));
+    let (mut starts, mut rows) = (vec![0; width + 1], Vec::with_capacity(places.len()));
     let mut previous = None;
     for entry in by_column {
         let (row, column) = places[entry as usize];
@@ -126,8 +129,9 @@ fn compress(order: usize, places: &[(usize, usize)]) -> (CsMat<f64>, Vec<u32>) {
         }
         slots[entry as usize] = rows.len() as u32 - 1;
     }
+    (0..width).for_each(|column| starts[column + 1] = starts[column + 1].max(starts[column]));
     let values = vec![0.0; rows.len()];
-    (CsMat::new_csc((order, order), starts, rows, values), slots)
+    (CsMat::new_csc((height, width), starts, rows, values), slots)
 }
 
 fn sort_by_key(

@@ -9,6 +9,7 @@ mod refinement;
 mod solver;
 
 pub use assembler::Assembler;
+pub(crate) use assembler::compress;
 pub use blocks::{Blocks, Bound, Parts};
 pub use choice::Candidates;
 pub use compatibility::{Curvature, Mismatch, compatible};

@@ -1,7 +1,16 @@
-//! Nonlinear programs: how one is stated, evaluated and checked.
+//! Nonlinear programs: how one is stated, and how its functions are called.
 
+mod derivative_check;
+mod error;
+mod evaluator;
 mod outline;
+mod pattern;
 mod problem;
+mod quadratic;
 
+pub use derivative_check::{DerivativeFault, Entry, check_derivatives};
+pub use error::NonlinearError;
+pub use evaluator::{Evaluations, Evaluator, Form};
 pub use outline::{Complementarity, Outline};
 pub use problem::{Derivative, EvaluationError, NonlinearProblem, Structure};
+pub use quadratic::AsNonlinear;

@@ -1,6 +1,7 @@
 //! What is known of a problem apart from its functions.
 
-use crate::problem::{Intervals, QuadraticProgram, Sense};
+use super::NonlinearError;
+use crate::problem::{Field, Intervals, QuadraticProgram, Sense};
 
 /// A problem's sizes, limits, names and start. A missing limit is an infinity.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -101,6 +102,36 @@ impl Outline {
     /// The user's name for a row, or else `r0`, `r1` and so on.
     pub fn row_name(&self, row: usize) -> String {
         self.row_names.get(row).cloned().unwrap_or_else(|| format!("r{row}"))
+    }
+
+    /// A checked copy, in which huge limits are infinite and complementing rows have none.
+    pub(super) fn validated(&self) -> Result<Self, NonlinearError> {
+        let (mut copy, n, m) = (self.clone(), self.variable_count(), self.row_count());
+        Field::Lower.check_bounds(&mut copy.lower, n)?;
+        Field::Upper.check_bounds(&mut copy.upper, n)?;
+        Field::RowLower.check_bounds(&mut copy.row_lower, m)?;
+        Field::RowUpper.check_bounds(&mut copy.row_upper, m)?;
+        Field::StartVariables.check_finite(&self.start, n)?;
+        let unless_none = |given: usize, length| if given == 0 { 0 } else { length };
+        Field::StartMultipliers.check_finite(&self.start_y, unless_none(self.start_y.len(), m))?;
+        let given = self.start_z.len();
+        Field::StartBoundMultipliers.check_finite(&self.start_z, unless_none(given, n))?;
+        let (variable_names, row_names) = (self.variable_names.len(), self.row_names.len());
+        Field::VariableNames.check_length(variable_names, unless_none(variable_names, n))?;
+        Field::RowNames.check_length(row_names, unless_none(row_names, m))?;
+
+        let mut is_paired = vec![false; m];
+        for (index, &Complementarity { row, variable }) in self.complementarity.iter().enumerate() {
+            let refuse = |reason| NonlinearError::Complementarity { index, row, variable, reason };
+            if row >= m || variable >= n {
+                return Err(refuse("names a row or variable that does not exist"));
+            }
+            if std::mem::replace(&mut is_paired[row], true) {
+                return Err(refuse("has the row of an earlier pair"));
+            }
+            (copy.row_lower[row], copy.row_upper[row]) = (f64::NEG_INFINITY, f64::INFINITY);
+        }
+        Ok(copy)
     }
 }
 

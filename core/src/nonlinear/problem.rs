@@ -105,6 +105,11 @@ impl Derivative {
     pub fn dense_triangle(order: usize) -> Self {
         Self::Entries((0..order).flat_map(|i| (i..order).map(move |j| (i, j))).collect())
     }
+
+    /// The places of the entries, which are none unless the matrix is given by them.
+    pub fn places(&self) -> &[(usize, usize)] {
+        if let Self::Entries(places) = self { places } else { &[] }
+    }
 }
 
 /// The derivatives that a problem offers.

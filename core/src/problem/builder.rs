@@ -133,7 +133,7 @@ impl QuadraticProgramBuilder {
 }
 
 impl Field {
-    fn check_length(self, found: usize, expected: usize) -> Result<(), ProblemError> {
+    pub(crate) fn check_length(self, found: usize, expected: usize) -> Result<(), ProblemError> {
         if found == expected {
             return Ok(());
         }
@@ -156,7 +156,7 @@ impl Field {
     }
 
     /// Also turns the huge bounds into true infinities.
-    pub(super) fn check_bounds(
+    pub(crate) fn check_bounds(
         self,
         bounds: &mut [f64],
         length: usize,

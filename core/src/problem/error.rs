@@ -28,10 +28,12 @@ pub enum Field {
     VariableNames,
     /// The names of the rows.
     RowNames,
-    /// The variables x of a warm start.
+    /// The variables x of a start.
     StartVariables,
-    /// The row multipliers y of a warm start.
+    /// The row multipliers y of a start.
     StartMultipliers,
+    /// The variables' multipliers z of a start.
+    StartBoundMultipliers,
 }
 
 impl fmt::Display for Field {
@@ -48,8 +50,9 @@ impl fmt::Display for Field {
             Self::Kinds => "the variables' kinds",
             Self::VariableNames => "the variables' names",
             Self::RowNames => "the rows' names",
-            Self::StartVariables => "the warm start's x",
-            Self::StartMultipliers => "the warm start's y",
+            Self::StartVariables => "the start's x",
+            Self::StartMultipliers => "the start's y",
+            Self::StartBoundMultipliers => "the start's z",
         })
     }
 }

@@ -30,16 +30,19 @@ macro_rules! algorithms {
         #[non_exhaustive]
         pub enum Algorithm {
             $(#[doc = concat!("`", $name, "`: ", $summary, ".")] $variant,)*
+            /// A nonlinear method of the user's own, which no setting can name.
+            Custom,
         }
 
         impl Algorithm {
-            /// Every method.
+            /// Every built-in method.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
             /// The name that users choose it by.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)*
+                    Self::Custom => "custom",
                 }
             }
 
@@ -47,6 +50,7 @@ macro_rules! algorithms {
             pub fn summary(self) -> &'static str {
                 match self {
                     $(Self::$variant => $summary,)*
+                    Self::Custom => "a method of your own",
                 }
             }
 
@@ -54,6 +58,7 @@ macro_rules! algorithms {
             pub fn family(self) -> Family {
                 match self {
                     $(Self::$variant => Family::$family,)*
+                    Self::Custom => Family::Nonlinear,
                 }
             }
         }

@@ -15,7 +15,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// An MPS or QPS file, in free or fixed form, gzipped or not
+    /// An MPS, QPS or .nl file, gzipped or not
     #[arg(value_name = "IN")]
     input: PathBuf,
 
@@ -35,9 +35,15 @@ pub fn run(Arguments { input, output, fixed }: &Arguments) -> Result<ExitCode, F
     }
     destination::check(output, [input.as_path()])?;
     let model = input::read(input)?;
-    input::warnings(input, &model).iter().for_each(console::warning);
+    model.warnings(input).iter().for_each(console::warning);
+    let problem = model.into_quadratic().ok_or_else(|| {
+        format!(
+            "{}: MPS cannot hold this model, which is neither linear nor quadratic",
+            input.display()
+        )
+    })?;
     let form = if *fixed { Form::Fixed } else { Form::Free };
-    match form.write(&model.problem, output) {
+    match form.write(&problem, output) {
         Err(WriteError::File { error, .. }) => console::unless_closed(Err(error))
             .map_err(|error| destination::unwritable(output, error))?,
         outcome => outcome?,

@@ -59,6 +59,20 @@ pub struct SettingsFlags {
     #[arg(long, value_name = "D", help_heading = METHOD, allow_hyphen_values = true)]
     delta2: Option<f64>,
 
+    /// Use a nonlinear model's second derivatives, and not an approximation [default: on]
+    #[arg(long, value_name = "on|off", value_parser = switch(), help_heading = METHOD)]
+    #[arg(hide_possible_values = true)]
+    exact_hessian: Option<bool>,
+
+    /// The pairs that such an approximation keeps [default: 6]
+    #[arg(long, value_name = "N", value_parser = count, help_heading = METHOD)]
+    memory: Option<usize>,
+
+    /// Trust a nonlinear model's start and multipliers to be near the solution [default: off]
+    #[arg(long, value_name = "on|off", value_parser = switch(), help_heading = METHOD)]
+    #[arg(hide_possible_values = true)]
+    warm_start: Option<bool>,
+
     /// The error allowed in each optimality condition [default: 1e-8]
     #[arg(long, value_name = "E", help_heading = STOPPING, allow_hyphen_values = true)]
     tol_abs: Option<f64>,
@@ -67,7 +81,7 @@ pub struct SettingsFlags {
     #[arg(long, value_name = "E", help_heading = STOPPING, allow_hyphen_values = true)]
     tol_rel: Option<f64>,
 
-    /// Stop after this many iterations [default: 500]
+    /// Stop after this many iterations [default: 3000]
     #[arg(long, value_name = "N", value_parser = count, help_heading = STOPPING)]
     max_iterations: Option<usize>,
 
@@ -118,6 +132,9 @@ impl SettingsFlags {
         settings.max_correctors = self.max_correctors.or(settings.max_correctors);
         settings.delta1 = self.delta1.or(settings.delta1);
         settings.delta2 = self.delta2.or(settings.delta2);
+        settings.exact_hessian = self.exact_hessian.unwrap_or(settings.exact_hessian);
+        settings.memory = self.memory.unwrap_or(settings.memory);
+        settings.warm_start = self.warm_start.unwrap_or(settings.warm_start);
         settings.tol_abs = self.tol_abs.unwrap_or(settings.tol_abs);
         settings.tol_rel = self.tol_rel.unwrap_or(settings.tol_rel);
         settings.max_iterations = self.max_iterations.unwrap_or(settings.max_iterations);

@@ -1,31 +1,73 @@
-//! Chooses the reader for a problem file.
+//! A problem file of any format.
 
+use std::io;
 use std::path::Path;
 
-use karush::formats::Cause;
-use karush::formats::mps::{self, Model};
+use karush::formats::{Cause, Warning, mps, nl};
+use karush::nonlinear::{NonlinearProblem, Outline};
+use karush::{Error, QuadraticProgram, Solution, Solver, files};
 
 use crate::Failure;
 
+pub enum Input {
+    Mps(mps::Model),
+    Nl(nl::File),
+}
+
 /// Reads a problem. A file whose name gives no format is tried as MPS.
-pub fn read(path: &Path) -> Result<Model, Failure> {
+pub fn read(path: &Path) -> Result<Input, Failure> {
     let extension = extension(path);
     if extension == "nl" {
-        let cause = "Karush does not read AMPL's .nl format; give it an MPS or QPS file";
-        return Err(format!("{}: {cause}", path.display()).into());
+        return Ok(Input::Nl(nl::read(path)?));
     }
-    mps::read(path).map_err(|error| {
+    mps::read(path).map(Input::Mps).map_err(|error| {
         if is_mps(&extension) || matches!(error.cause, Cause::Io(_)) {
             error.into()
         } else {
-            format!("{error} (it was tried as MPS, since Karush reads only MPS and QPS)").into()
+            format!("{error} (it was tried as MPS, since its name does not end in .nl)").into()
         }
     })
 }
 
-/// What the reader had to say about a file, each with the file's name.
-pub fn warnings(path: &Path, model: &Model) -> Vec<String> {
-    model.warnings.iter().map(|warning| format!("{}, {warning}", path.display())).collect()
+impl Input {
+    pub fn outline(&self) -> Outline {
+        match self {
+            Self::Mps(model) => Outline::from(&model.problem),
+            Self::Nl(file) => file.model.outline().clone(),
+        }
+    }
+
+    /// The problem as matrices, if it is linear or quadratic.
+    pub fn into_quadratic(self) -> Option<QuadraticProgram> {
+        match self {
+            Self::Mps(model) => Some(model.problem),
+            Self::Nl(file) => file.model.to_quadratic(),
+        }
+    }
+
+    /// What the reader had to say, each with the file's name.
+    pub fn warnings(&self, path: &Path) -> Vec<String> {
+        let warnings: &[Warning] = match self {
+            Self::Mps(model) => &model.warnings,
+            Self::Nl(file) => &file.warnings,
+        };
+        warnings.iter().map(|warning| format!("{}, {warning}", path.display())).collect()
+    }
+
+    pub fn solve(&self, mut solver: Solver) -> Result<Solution, Error> {
+        match self {
+            Self::Mps(model) => solver.solve_once(&model.problem),
+            // A copy has no derivatives set up, so that every solve of it takes the same time.
+            Self::Nl(file) => solver.solve_model(&mut file.model.clone()),
+        }
+    }
+
+    pub fn write_solution(&mut self, solution: &Solution, path: &Path) -> io::Result<()> {
+        match self {
+            Self::Mps(model) => files::write_solution(&model.problem, solution, path),
+            Self::Nl(file) => files::write_nonlinear_solution(&mut file.model, solution, path),
+        }
+    }
 }
 
 /// The extension before any `.gz`, in lower case.

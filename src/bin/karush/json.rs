@@ -1,7 +1,8 @@
 //! The object that `solve --json` prints.
 
+use karush::nonlinear::{Evaluations, Outline};
 use karush::pdco::Regularized;
-use karush::{Algorithm, Limit, QuadraticProgram, Solution, Status, Violation};
+use karush::{Algorithm, Limit, Solution, Status, Violation};
 use serde::Serialize;
 
 /// Adding a key leaves the version alone. Removing one or changing its meaning does not.
@@ -18,8 +19,9 @@ pub struct Report<'a> {
     iterations: usize,
     seconds: f64,
     algorithm: Algorithm,
-    formulation: &'a str,
-    backend: &'a str,
+    formulation: Option<&'a str>,
+    backend: Option<&'a str>,
+    evaluations: Option<Evaluations>,
     residuals: Option<Residuals>,
     conflicts: Vec<Conflict>,
     warnings: Vec<&'a String>,
@@ -29,24 +31,21 @@ pub struct Report<'a> {
 }
 
 impl<'a> Report<'a> {
-    pub fn new(
-        problem: &QuadraticProgram,
-        solution: &'a Solution,
-        file_warnings: &'a [String],
-    ) -> Self {
+    pub fn new(problem: &Outline, solution: &'a Solution, file_warnings: &'a [String]) -> Self {
         let has_multipliers = solution.accuracy.is_some() || !solution.y.is_empty();
         Self {
             version: FORMAT_VERSION,
             status: solution.status,
-            // The checker's conditions prove a global optimum, since only convex problems get here.
-            global: solution.status == Status::Optimal,
+            global: solution.is_global,
             objective: solution.objective,
             regularized: solution.regularized,
             iterations: solution.iterations,
             seconds: solution.statistics.total_time.as_secs_f64(),
             algorithm: solution.algorithm,
-            formulation: &solution.formulation,
-            backend: &solution.backend,
+            formulation: Some(&*solution.formulation).filter(|name| !name.is_empty()),
+            backend: Some(&*solution.backend).filter(|name| !name.is_empty()),
+            evaluations: Some(solution.statistics.evaluations)
+                .filter(|counts| counts.objective > 0),
             residuals: solution.accuracy.map(|accuracy| Residuals {
                 primal: accuracy.primal.into(),
                 dual: accuracy.dual.into(),
@@ -90,7 +89,7 @@ struct Conflict {
 }
 
 impl Conflict {
-    fn new(problem: &QuadraticProgram, conflict: &karush::Conflict) -> Self {
+    fn new(problem: &Outline, conflict: &karush::Conflict) -> Self {
         let (kind, index, name) = match conflict.limit {
             Limit::Row(row) => ("row", row, problem.row_name(row)),
             Limit::Variable(variable) => ("variable", variable, problem.variable_name(variable)),

@@ -3,9 +3,12 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use karush::{CONVEX_ALGORITHM, Iteration, Monitor, Phase, QuadraticProgram, Sense, Settings};
+use karush::formats::{mps, nl};
+use karush::nonlinear::NonlinearProblem;
+use karush::{Algorithm, CONVEX_ALGORITHM, Iteration, Monitor, Phase, Sense, Settings};
 
 use crate::console::Stream;
+use crate::input::Input;
 use crate::wording::{counted, exact, labelled, scientific};
 
 const COLUMNS: [(&str, usize); 10] = [
@@ -22,23 +25,56 @@ const COLUMNS: [(&str, usize); 10] = [
 ];
 
 /// A few lines on the problem, and on how it will be solved.
-pub fn opening(file: &Path, problem: &QuadraticProgram, settings: &Settings) -> [String; 4] {
-    let name = if problem.name().is_empty() { &file.to_string_lossy() } else { problem.name() };
-    let sense = if problem.sense() == Sense::Minimize { "minimize" } else { "maximize" };
-    let (class, in_q) = match problem.quadratic().nnz() {
-        0 => ("linear", String::new()),
-        entries => ("quadratic", format!(" and {entries} in a triangle of Q")),
+pub fn opening(file: &Path, input: &Input, settings: &Settings) -> Vec<String> {
+    let (name, sense, variables, rows, class, details, usual) = match input {
+        Input::Mps(mps::Model { problem, .. }) => {
+            let in_a = counted(problem.constraints().nnz(), "nonzero");
+            let (class, details) = match problem.quadratic().nnz() {
+                0 => ("a linear objective", format!(", {in_a} in A")),
+                entries => (
+                    "a quadratic objective",
+                    format!(", {in_a} in A and {entries} in a triangle of Q"),
+                ),
+            };
+            let (variables, rows) = (problem.variable_count(), problem.row_count());
+            (
+                problem.name(),
+                problem.sense(),
+                variables,
+                rows,
+                class,
+                details,
+                Some(CONVEX_ALGORITHM),
+            )
+        }
+        Input::Nl(nl::File { model, .. }) => {
+            let outline = model.outline();
+            let class = if model.is_linear() { "a linear model" } else { "a nonlinear model" };
+            let details = match outline.complementarity.len() {
+                0 => String::new(),
+                pairs => format!(", {}", counted(pairs, "complementarity pair")),
+            };
+            (
+                &*outline.name,
+                outline.sense,
+                outline.variable_count(),
+                outline.row_count(),
+                class,
+                details,
+                None,
+            )
+        }
     };
-    let variables = counted(problem.variable_count(), "variable");
-    let rows = counted(problem.row_count(), "row");
-    let in_a = counted(problem.constraints().nnz(), "nonzero");
-    let algorithm = settings.chosen_algorithm().unwrap_or(CONVEX_ALGORITHM);
-    let threads = counted(settings.threads, "thread");
+    let name = if name.is_empty() { &file.to_string_lossy() } else { name };
+    let sense = if sense == Sense::Minimize { "minimize" } else { "maximize" };
+    let (variables, rows) = (counted(variables, "variable"), counted(rows, "row"));
+    let algorithm =
+        settings.chosen_algorithm().or(usual).map_or("chosen for the model", Algorithm::name);
     let (absolute, relative) = (exact(settings.tol_abs), exact(settings.tol_rel));
-    [
-        labelled("Problem", format!("{name}: {sense} a {class} objective")),
-        labelled("Size", format!("{variables}, {rows}, {in_a} in A{in_q}")),
-        labelled("Method", format!("{algorithm}, {threads}")),
+    vec![
+        labelled("Problem", format!("{name}: {sense} {class}")),
+        labelled("Size", format!("{variables}, {rows}{details}")),
+        labelled("Method", format!("{algorithm}, {}", counted(settings.threads, "thread"))),
         labelled("Tolerance", format!("{absolute} absolute + {relative} relative")),
     ]
 }
@@ -58,7 +94,10 @@ impl IterationLog {
 impl Monitor for IterationLog {
     fn observe(&mut self, iteration: &Iteration) -> ControlFlow<()> {
         let mut lines = Vec::new();
-        if self.phase.replace(iteration.phase) != Some(iteration.phase) {
+        // Restoration comes and goes, so it gets a mark and not a table of its own.
+        let phase =
+            if iteration.phase == Phase::Restoration { Phase::Optimize } else { iteration.phase };
+        if self.phase.replace(phase) != Some(phase) {
             lines.push(String::new());
             lines.extend(purpose(iteration.phase).map(String::from));
             lines.push(aligned(COLUMNS.map(|(heading, _)| heading.into())));
@@ -82,7 +121,11 @@ fn cells(iteration: &Iteration) -> [String; COLUMNS.len()] {
     let has_stepped = step.primal > 0.0 || step.dual > 0.0;
     let of_step = |text: String| if has_stepped { text } else { "-".into() };
     [
-        iteration.number.to_string(),
+        format!(
+            "{}{}",
+            if iteration.phase == Phase::Restoration { "r" } else { "" },
+            iteration.number
+        ),
         scientific(accuracy.objective, 7),
         scientific(accuracy.primal.size, 1),
         scientific(accuracy.dual.size, 1),

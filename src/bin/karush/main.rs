@@ -1,5 +1,6 @@
 //! The `karush` command. `docs/command-line.md` is its manual.
 
+mod ampl;
 mod check_plugin;
 mod compare;
 mod console;
@@ -30,12 +31,13 @@ const EXAMPLES: &str = "\
 Examples:
   karush solve diet.mps                        Solve, with a log and a summary
   karush solve diet.mps --output answer.txt    Save every value and multiplier
+  karush model -AMPL tol=1e-6                  Answer AMPL, Pyomo or JuMP in model.sol
   karush solve --help                          Show all the options of solve";
 
 /// Why a command could not do its work.
 type Failure = Box<dyn std::error::Error>;
 
-/// Solves linear and convex quadratic programs.
+/// Solves linear, quadratic and nonlinear programs.
 #[derive(Parser)]
 #[command(name = "karush", version, disable_version_flag = true, after_help = EXAMPLES)]
 struct Arguments {
@@ -49,7 +51,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Solve the problem in an MPS or QPS file
+    /// Solve the problem in an MPS, QPS or .nl file
     Solve(Box<solve::Arguments>),
     #[command(flatten)]
     Fit(fit::Command),
@@ -70,7 +72,21 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    let outcome = match ampl::arguments() {
+        Some(arguments) => ampl::run(&arguments),
+        None => run(Arguments::parse().command),
+    };
+    outcome.unwrap_or_else(|failure| {
+        if plugins::has_served(&*failure) {
+            return ExitCode::SUCCESS;
+        }
+        console::error(failure);
+        ExitCode::from(BAD_INPUT)
+    })
+}
+
+fn run(command: Command) -> Result<ExitCode, Failure> {
+    match command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Fit(command) => fit::run(&command),
         Command::Compare(arguments) => compare::run(&arguments),
@@ -80,12 +96,5 @@ fn main() -> ExitCode {
         Command::List(arguments) => list::run(&arguments),
         Command::CheckPlugin(arguments) => check_plugin::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),
-    };
-    outcome.unwrap_or_else(|failure| {
-        if plugins::has_served(&*failure) {
-            return ExitCode::SUCCESS;
-        }
-        console::error(failure);
-        ExitCode::from(BAD_INPUT)
-    })
+    }
 }

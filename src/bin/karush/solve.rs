@@ -5,10 +5,11 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use karush::seams::Curvature;
-use karush::{QuadraticProgram, Solution, Solver, Status, files};
+use karush::{Solution, Solver, Status};
 
 use crate::console::{self, Stream};
 use crate::flags::{SettingsFlags, Setup};
+use crate::input::Input;
 use crate::log::{self, IterationLog};
 use crate::summary::Summary;
 use crate::wording::labelled;
@@ -18,6 +19,7 @@ const EXAMPLES: &str = "\
 Examples:
   karush solve diet.mps --output answer.csv
   karush solve portfolio.qps --json --quiet
+  karush solve reactor.nl --tol-abs 1e-6
   karush solve large.mps.gz --threads 4 --time-limit 60
   karush solve model.mps --settings tight.toml --algorithm mehrotra
 
@@ -28,7 +30,7 @@ Exit status: 0 optimal, 1 finished without a solution, 2 bad input or usage.";
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// An MPS or QPS file, in free or fixed form, gzipped or not
+    /// An MPS, QPS or .nl file, gzipped or not
     file: PathBuf,
 
     /// Save the solution with its names: as text, or as .csv or .json
@@ -75,20 +77,19 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     }
 
     let started = Instant::now();
-    let model = input::read(file)?;
-    let (problem, reading_time) = (&model.problem, started.elapsed());
+    let mut model = input::read(file)?;
+    let (reading_time, problem) = (started.elapsed(), &model.outline());
 
     let mut solver = Solver::new(settings.clone()).with_registry(registry);
     if !quiet {
         solver = solver.with_monitor(IterationLog::new(log));
     }
     interrupt::cancel_on_ctrl_c(solver.cancel_flag(), *quiet);
-    let file_warnings = input::warnings(file, &model);
+    let file_warnings = model.warnings(file);
     file_warnings.iter().for_each(console::warning);
     log.note(plugins.iter().map(plugins::line));
-    log.note(log::opening(file, problem, settings));
-    let solution =
-        &solver.solve_once(problem).map_err(|error| format!("{}: {error}", file.display()))?;
+    log.note(log::opening(file, &model, settings));
+    let solution = &model.solve(solver).map_err(|error| format!("{}: {error}", file.display()))?;
     if !quiet {
         solution.warnings.iter().for_each(console::warning);
     }
@@ -101,18 +102,13 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     } else {
         log.print(summary)
     };
-    let saved = output.as_ref().map_or(Ok(()), |path| save(problem, solution, path, log));
+    let saved = output.as_ref().map_or(Ok(()), |path| save(&mut model, solution, path, log));
     saved.and(printed)?;
     Ok(if solution.status == Status::Optimal { ExitCode::SUCCESS } else { NO_SOLUTION.into() })
 }
 
-fn save(
-    problem: &QuadraticProgram,
-    solution: &Solution,
-    path: &Path,
-    log: Stream,
-) -> Result<(), Failure> {
-    console::unless_closed(files::write_solution(problem, solution, path))
+fn save(model: &mut Input, solution: &Solution, path: &Path, log: Stream) -> Result<(), Failure> {
+    console::unless_closed(model.write_solution(solution, path))
         .map_err(|error| destination::unwritable(path, error))?;
     log.note([labelled("Saved", path.display())]);
     Ok(())

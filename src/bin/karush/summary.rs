@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use karush::{Conflict, Limit, QuadraticProgram, Sense, Settings, Solution, Status, Violation};
+use karush::nonlinear::Outline;
+use karush::{Conflict, Family, Limit, Sense, Settings, Solution, Status, Violation};
 
 use crate::wording::{counted, exact, labelled, rounded, scientific, time};
 
@@ -12,7 +13,7 @@ const MOST_NAMED: usize = 12;
 const WIDEST_NAME: usize = 40;
 
 pub struct Summary<'a> {
-    pub problem: &'a QuadraticProgram,
+    pub problem: &'a Outline,
     pub settings: &'a Settings,
     pub solution: &'a Solution,
     pub reading_time: Duration,
@@ -26,7 +27,7 @@ impl Summary<'_> {
         lines.extend(self.work());
         lines.extend(self.times());
         lines.push(String::new());
-        lines.push(labelled("Status", self.status()));
+        lines.push(labelled("Status", status(self.problem, solution)));
         if let Some(accuracy) = &solution.accuracy {
             lines.push(labelled("Objective", rounded(solution.objective, 10)));
             lines.extend(self.regularization());
@@ -36,30 +37,11 @@ impl Summary<'_> {
         }
         lines.extend(match solution.status {
             Status::Optimal => self.values(),
-            Status::Infeasible => self.conflicts(),
+            Status::Infeasible | Status::LocallyInfeasible => conflicts(self.problem, solution),
             Status::Unbounded => self.ray(),
             _ => Vec::new(),
         });
         lines
-    }
-
-    fn status(&self) -> String {
-        let cause = match self.solution.status {
-            Status::Optimal if self.solution.regularized.is_some() => {
-                return "optimal for the regularized problem".into();
-            }
-            Status::Optimal => return "optimal".into(),
-            Status::Infeasible => return "infeasible: no point meets every row and bound".into(),
-            Status::Unbounded => {
-                let way = if self.problem.sense() == Sense::Minimize { "fall" } else { "rise" };
-                return format!("unbounded: the objective can {way} for ever");
-            }
-            Status::IterationLimit => "the iteration limit was reached".into(),
-            Status::TimeLimit => "the time limit was reached".into(),
-            Status::NumericalFailure => "the method could get no further".into(),
-            other => other.to_string(),
-        };
-        format!("not solved: {cause}; this is the best point found")
     }
 
     fn regularization(&self) -> Vec<String> {
@@ -72,15 +54,13 @@ impl Summary<'_> {
         ]
     }
 
-    /// Limits that cross are found before presolve, and need no certificate.
-    fn has_crossed_limits(&self) -> bool {
-        self.solution.status == Status::Infeasible && self.solution.y.is_empty()
-    }
-
     fn work(&self) -> Vec<String> {
         let (problem, statistics) = (self.problem, &self.solution.statistics);
+        if self.is_nonlinear() {
+            return self.nonlinear_work();
+        }
         let presolve = match self.settings.presolve {
-            _ if self.has_crossed_limits() => return Vec::new(),
+            _ if has_crossed_limits(self.solution) => return Vec::new(),
             _ if self.solution.regularized.is_some() => "none, for a regularized problem".into(),
             false => "off".into(),
             true => format!(
@@ -105,6 +85,41 @@ impl Summary<'_> {
         ]
     }
 
+    fn is_nonlinear(&self) -> bool {
+        self.solution.algorithm.family() == Family::Nonlinear
+    }
+
+    fn nonlinear_work(&self) -> Vec<String> {
+        let Solution { algorithm, formulation, backend, iterations, statistics, .. } =
+            self.solution;
+        let parts = [(", with", formulation), (" on", backend)].into_iter();
+        let parts =
+            parts.filter(|(_, name)| !name.is_empty()).map(|(word, name)| format!("{word} {name}"));
+        let (linear, calls) = (statistics.linear, statistics.evaluations);
+        let work = [
+            (*iterations, "iteration"),
+            (linear.factorizations, "factorization"),
+            (linear.solves, "solve"),
+        ];
+        let calls = [
+            (calls.objective, "objective"),
+            (calls.gradient, "gradient"),
+            (calls.jacobian, "Jacobian"),
+            (calls.hessian, "Hessian"),
+            (calls.jacobian_products + calls.hessian_products, "product"),
+        ];
+        let listed = |counts: &[(usize, &str)]| {
+            let used =
+                counts.iter().enumerate().filter(|&(place, entry)| place == 0 || entry.0 > 0);
+            used.map(|(_, &(count, noun))| counted(count, noun)).collect::<Vec<_>>().join(", ")
+        };
+        vec![
+            labelled("Method", format!("{algorithm}{}", parts.collect::<String>())),
+            labelled("Work", listed(&work)),
+            labelled("Evaluated", listed(&calls)),
+        ]
+    }
+
     fn times(&self) -> [String; 2] {
         let (statistics, reading) = (&self.solution.statistics, self.reading_time);
         let (linear, total) = (statistics.linear, reading + statistics.total_time);
@@ -116,6 +131,7 @@ impl Summary<'_> {
             ("factoring", linear.factor_time),
             ("solving", linear.solve_time),
         ];
+        parts.retain(|(name, _)| !(self.is_nonlinear() && ["presolve", "scaling"].contains(name)));
         parts.push(("rest", total.saturating_sub(parts.iter().map(|part| part.1).sum())));
         let parts: Vec<_> =
             parts.iter().map(|&(name, spent)| format!("{name} {}", time(spent, total))).collect();
@@ -133,31 +149,6 @@ impl Summary<'_> {
         let lines = self.named(x.iter().copied().enumerate(), |value| rounded(value, 7));
         let label = |index| if index == 0 { "Variables" } else { "" };
         lines.iter().enumerate().map(|(index, line)| labelled(label(index), line)).collect()
-    }
-
-    fn conflicts(&self) -> Vec<String> {
-        let conflicts = &self.solution.conflicts;
-        let heading = match self.has_crossed_limits() {
-            true => "each of these lower limits is above its upper limit:".into(),
-            false => format!("these {} cannot hold together:", counted(conflicts.len(), "limit")),
-        };
-        let heading = if conflicts.len() == 1 { "this limit cannot hold:".into() } else { heading };
-        let named = conflicts.iter().take(MOST_NAMED).map(|conflict| self.conflict(conflict));
-        listing("Conflict", heading, named.collect(), conflicts.len())
-    }
-
-    fn conflict(&self, conflict: &Conflict) -> String {
-        let problem = self.problem;
-        let (kind, name, limits, index) = match conflict.limit {
-            Limit::Row(i) => ("row", problem.row_name(i), problem.row_bounds(), i),
-            Limit::Variable(j) => ("variable", problem.variable_name(j), problem.bounds(), j),
-        };
-        let relation = match conflict.is_lower {
-            _ if limits.lower[index] == limits.upper[index] => "=",
-            true => "≥",
-            false => "≤",
-        };
-        format!("{kind:8}  {name} {relation} {}", exact(conflict.value))
     }
 
     fn ray(&self) -> Vec<String> {
@@ -185,6 +176,67 @@ impl Summary<'_> {
         let width = longest.min(WIDEST_NAME);
         entries.iter().map(|(name, x)| format!("{name:width$}  {}", describe(*x))).collect()
     }
+}
+
+pub fn status(problem: &Outline, solution: &Solution) -> String {
+    let cause = match solution.status {
+        Status::Optimal if solution.regularized.is_some() => {
+            return "optimal for the regularized problem".into();
+        }
+        Status::Optimal if solution.is_global => return "optimal".into(),
+        Status::Optimal => return "optimal, locally".into(),
+        Status::Feasible => return "feasible, with no proof that it is optimal".into(),
+        Status::LocallyInfeasible => {
+            return "locally infeasible: no point near this one misses the rows by less".into();
+        }
+        Status::Infeasible => return "infeasible: no point meets every row and bound".into(),
+        Status::Unbounded => {
+            let way = if problem.sense == Sense::Minimize { "fall" } else { "rise" };
+            return format!("unbounded: the objective can {way} for ever");
+        }
+        Status::IterationLimit => "the iteration limit was reached".into(),
+        Status::TimeLimit => "the time limit was reached".into(),
+        Status::NumericalFailure => "the method could get no further".into(),
+        other => other.to_string(),
+    };
+    format!("not solved: {cause}; this is the best point found")
+}
+
+/// Limits that cross are found before presolve, and need no certificate.
+fn has_crossed_limits(solution: &Solution) -> bool {
+    solution.status == Status::Infeasible && solution.y.is_empty()
+}
+
+pub fn conflicts(problem: &Outline, solution: &Solution) -> Vec<String> {
+    let conflicts = &solution.conflicts;
+    if conflicts.is_empty() {
+        return Vec::new();
+    }
+    let heading = match has_crossed_limits(solution) {
+        true => "each of these lower limits is above its upper limit:".into(),
+        _ if solution.status == Status::LocallyInfeasible => "these limits are missed:".into(),
+        false => format!("these {} cannot hold together:", counted(conflicts.len(), "limit")),
+    };
+    let heading = if conflicts.len() == 1 && solution.status == Status::Infeasible {
+        "this limit cannot hold:".into()
+    } else {
+        heading
+    };
+    let named = conflicts.iter().take(MOST_NAMED).map(|conflict| describe(problem, conflict));
+    listing("Conflict", heading, named.collect(), conflicts.len())
+}
+
+fn describe(problem: &Outline, conflict: &Conflict) -> String {
+    let (kind, name, limits, index) = match conflict.limit {
+        Limit::Row(i) => ("row", problem.row_name(i), problem.row_bounds(), i),
+        Limit::Variable(j) => ("variable", problem.variable_name(j), problem.bounds(), j),
+    };
+    let relation = match conflict.is_lower {
+        _ if limits.lower[index] == limits.upper[index] => "=",
+        true => "≥",
+        false => "≤",
+    };
+    format!("{kind:8}  {name} {relation} {}", exact(conflict.value))
 }
 
 /// A heading over the first items of a list, and a count of the others.

@@ -1,13 +1,14 @@
 //! What each column holds.
 
 use karush::lab::{Extremes, NewtonSystem, Request};
+use karush::nonlinear::Outline;
 use karush::seams::LinearWork;
-use karush::{Iteration, QuadraticProgram, Solution};
+use karush::{Iteration, Solution};
 
 use super::tables::Row;
 use super::worker::Procedure;
 
-pub fn result(problem: &QuadraticProgram, solution: &Solution) -> Row {
+pub fn result(problem: &Outline, solution: &Solution) -> Row {
     let (mut row, statistics) = (Row::default(), solution.statistics);
     row.text("status", solution.status);
     if !solution.warnings.is_empty() {

@@ -95,8 +95,9 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     settings.time_limit.take_if(|limit| *limit == f64::INFINITY);
 
     let (registry, plugins) = plugins::load(&mut settings.clone())?;
-    let methods = plan.methods(&settings, &registry)?;
     let mut problems = problems::find(&plan.problems)?;
+    let has_models = problems.iter().any(|problem| crate::input::extension(&problem.path) == "nl");
+    let methods = plan.methods(&settings, &registry, has_models)?;
     if let Some(earlier) = Manifest::read(out)? {
         earlier.restore_names(&mut problems);
     }

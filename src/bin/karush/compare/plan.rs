@@ -4,7 +4,10 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use karush::seams::{Curvature, compatible};
-use karush::{Algorithm, CONVEX_ALGORITHM, Registry, Settings, UnknownName, lab};
+use karush::{
+    Algorithm, CONVEX_ALGORITHM, NONLINEAR_ALGORITHM, Registry, Settings, UnknownName, lab,
+    nonlinear,
+};
 use serde::{Deserialize, Serialize};
 
 use super::worker::Procedure;
@@ -13,6 +16,8 @@ use crate::flags::SettingsFlags;
 
 /// In a list of names, every one that there is.
 const ALL: &str = "all";
+/// In place of the name of a part that a method does not use, or picks itself.
+pub const NONE: &str = "none";
 const SWEEP: &str = "Sweep";
 const MEASURING: &str = "Measuring";
 
@@ -147,9 +152,17 @@ impl Plan {
 
     /// Every combination. A part that is left open is the first that suits its partner, and not
     /// the one that `solve` would pick, so that a method is the same on every problem.
-    pub fn methods(&self, settings: &Settings, parts: &Registry) -> Result<Vec<Method>, Failure> {
-        let algorithm = Some(settings.chosen_algorithm().unwrap_or(CONVEX_ALGORITHM));
-        let every = karush::Family::Convex.algorithms();
+    ///
+    /// Where there are `.nl` models, the usual algorithm and `all` are the nonlinear ones.
+    pub fn methods(
+        &self,
+        settings: &Settings,
+        parts: &Registry,
+        has_models: bool,
+    ) -> Result<Vec<Method>, Failure> {
+        let usual = if has_models { NONLINEAR_ALGORITHM } else { CONVEX_ALGORITHM };
+        let algorithm = Some(settings.chosen_algorithm().unwrap_or(usual));
+        let every = usual.family().algorithms();
         let algorithms = choose(&self.algorithms, &algorithm, every, |name| name.parse())?;
         let algorithms: Vec<_> = algorithms.into_iter().flatten().collect();
         let refusals = refusals(&algorithms, settings)?;
@@ -160,17 +173,27 @@ impl Plan {
 
         let mut methods = Vec::new();
         for (algorithm, refusal) in algorithms.into_iter().zip(refusals) {
+            let curvature =
+                nonlinear::method(algorithm).map_or(Some(Curvature::Convex), |m| m.curvature());
             for (formulation, backend) in
                 formulations.iter().flat_map(|&f| backends.iter().map(move |&b| (f, b)))
             {
-                let (names, obstacle) = if let Some((f, b)) = formulation.zip(backend) {
-                    ((f.name(), b.name()), compatible(f, b, Curvature::Convex).err())
-                } else {
-                    let (f, b) = (formulation.map(|f| f.name()), backend.map(|b| b.name()));
-                    (parts.candidates(f, b, Curvature::Convex)?.names(), None)
+                let (f, b) = (formulation.map(|f| f.name()), backend.map(|b| b.name()));
+                let (names, obstacle) = match (curvature, formulation.zip(backend)) {
+                    (None, _) => ((NONE, b.unwrap_or(NONE)), None),
+                    (Some(curvature), Some((f, b))) => (
+                        (f.name(), b.name()),
+                        compatible(f, b, curvature).err().map(|e| e.to_string()),
+                    ),
+                    (Some(curvature), None) => match parts.candidates(f, b, curvature) {
+                        Ok(pairs) => (pairs.names(), None),
+                        Err(error) => {
+                            ((f.unwrap_or(NONE), b.unwrap_or(NONE)), Some(error.to_string()))
+                        }
+                    },
                 };
                 let (formulation, backend) = (names.0.into(), names.1.into());
-                let obstacle = refusal.clone().or(obstacle.map(|mismatch| mismatch.to_string()));
+                let obstacle = refusal.clone().or(obstacle);
                 let method = Method { algorithm, formulation, backend, obstacle };
                 if !methods.contains(&method) {
                     methods.push(method);

@@ -142,7 +142,8 @@ impl Sweep<'_> {
         }
         let mut settings = self.settings.clone();
         settings.algorithm = Some(*algorithm);
-        (settings.formulation, settings.backend) = (Some(formulation.into()), Some(backend.into()));
+        let named = |name: &String| (name != super::plan::NONE).then(|| name.clone());
+        (settings.formulation, settings.backend) = (named(formulation), named(backend));
         let job = Job { settings, procedure: self.procedure.clone() };
         let exports = self.out.join(SYSTEMS).join(run.file_stem());
         child::perform(&job, [&run.problem.path, &exports], self.stop)

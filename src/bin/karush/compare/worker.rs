@@ -9,12 +9,13 @@ use std::{fs, mem, thread};
 
 use karush::formats::replace_file;
 use karush::lab::{self, NewtonSystem};
-use karush::{Iteration, QuadraticProgram, Registry, Settings, Solution, Solver};
+use karush::{Iteration, Registry, Settings, Solution, Solver};
 use serde::{Deserialize, Serialize};
 
 use super::cells;
 use super::plan::Export;
 use super::tables::Row;
+use crate::input::Input;
 use crate::{BAD_INPUT, Failure, destination, input, plugins};
 
 /// The hidden command that starts a worker.
@@ -84,7 +85,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     });
     let Job { mut settings, procedure } = serde_json::from_str(&line)?;
     let outcome = plugins::load(&mut settings).and_then(|(registry, _)| {
-        let problem = &input::read(&arguments.problem)?.problem;
+        let problem = &input::read(&arguments.problem)?;
         Worker { problem, registry: &registry, settings, procedure }.run(&arguments.exports)
     });
     Message::Ended { failure: outcome.err().map(|failure| failure.to_string()) }.send();
@@ -92,7 +93,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
 }
 
 struct Worker<'a> {
-    problem: &'a QuadraticProgram,
+    problem: &'a Input,
     registry: &'a Registry,
     settings: Settings,
     procedure: Procedure,
@@ -107,7 +108,7 @@ impl Worker<'_> {
                 (solution, iterates) = (other, others);
             }
         }
-        let result = cells::result(self.problem, &solution);
+        let result = cells::result(&self.problem.outline(), &solution);
         Message::Solved { result, iterations: cells::iterations(&iterates) }.send();
         let is_wanted = self.procedure.condition || !self.procedure.export.is_empty();
         if is_wanted && solution.iterations > 0 {
@@ -125,7 +126,7 @@ impl Worker<'_> {
             ControlFlow::Continue(())
         });
         Message::Solving.send();
-        Ok((solver.solve_once(self.problem)?, iterates.try_iter().collect()))
+        Ok((self.problem.solve(solver)?, iterates.try_iter().collect()))
     }
 
     /// Solves again with no time limit, as far as the timed solve went.
@@ -145,7 +146,7 @@ impl Worker<'_> {
         });
         let mut solver = Solver::new(self.settings.clone());
         solver.settings_mut().time_limit = None;
-        solver.with_registry(registry).with_monitor(monitor).solve_once(self.problem)?;
+        self.problem.solve(solver.with_registry(registry).with_monitor(monitor))?;
         failures.try_recv().map_or(Ok(()), |failure| Err(failure.into()))
     }
 }

@@ -1,0 +1,13 @@
+//! The parts that the nonlinear methods share, and from which another can be assembled.
+
+mod boundary;
+mod filter;
+mod inertia;
+mod kkt;
+mod quasi_newton;
+
+pub use boundary::{Boundary, longest_step, push_inside};
+pub use filter::{Filter, Merit};
+pub use inertia::InertiaCorrection;
+pub use kkt::{Definiteness, KktSystem, Linearization};
+pub use quasi_newton::{LimitedMemory, Update};

@@ -1,0 +1,238 @@
+//! The judge of claims about a nonlinear program, which can only be local.
+
+use super::{Accuracy, Conflict, Limit, Tolerances, Violation};
+use crate::nonlinear::{EvaluationError, Evaluator, Form, Outline};
+use crate::operator::columns;
+use crate::point::Point;
+use crate::problem::Intervals;
+use crate::vector::{largest, largest_of};
+
+/// Large multipliers raise the scale of the dual residual to at most this many gradients.
+const MULTIPLIER_CREDIT: f64 = 100.0;
+/// However large a row's terms are, it may miss a limit by at most this many tolerances.
+const ROW_CEILING: f64 = 1e3;
+/// No ceiling is below this fraction of a row's terms, which rounding alone can leave.
+const ROUNDING: f64 = 1e-13;
+/// The complementarity products together may be this many times what one may be.
+const SUM_OF_PRODUCTS: f64 = 1e3;
+/// A point is locally infeasible if a move as large as itself gains this share of the violation.
+const STATIONARY: f64 = 1e-3;
+
+/// The functions' values at a point, in the user's units.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Values {
+    /// The point.
+    pub x: Vec<f64>,
+    /// f(x).
+    pub objective: f64,
+    /// c(x).
+    pub rows: Vec<f64>,
+}
+
+impl Values {
+    /// Moves to `x`, at no cost if that is where they are.
+    pub fn update(&mut self, evaluator: &mut Evaluator, x: &[f64]) -> Result<(), EvaluationError> {
+        if self.x != x || x.is_empty() {
+            self.x.clear();
+            evaluator.constraints(x)?.clone_into(&mut self.rows);
+            self.objective = evaluator.objective(x)?;
+            self.x.extend_from_slice(x);
+        }
+        Ok(())
+    }
+}
+
+/// Measures x and the row multipliers y against the first-order conditions, and fills in the
+/// multipliers z that suit them best. A multiplier that leans on a missing limit becomes zero.
+///
+/// The `gap` is the largest product of a multiplier and the distance to its limit, which counts as
+/// at most 1. A complementarity pair must have its smaller side within the tolerance, and where
+/// both sides vanish, multipliers that are not of opposite signs.
+pub fn local_accuracy(
+    evaluator: &mut Evaluator,
+    values: &Values,
+    point: &mut Point,
+    tolerances: Tolerances,
+) -> Result<Accuracy, EvaluationError> {
+    let (x, sign) = (&values.x[..], evaluator.outline().sense.sign());
+    let terms = row_terms(evaluator, values)?;
+    let (primal, branch) = feasibility(evaluator.outline(), values, &terms, tolerances);
+    let row_limits = branch.as_ref().map_or(evaluator.outline().row_bounds(), Branch::row_bounds);
+    for (i, y) in point.y.iter_mut().enumerate() {
+        *y = if row_limits.side(i, sign * *y).is_finite() { *y } else { 0.0 };
+    }
+
+    let pull = pull_of_rows(evaluator, x, &point.y, &mut point.z)?;
+    let gradient = evaluator.gradient(x)?;
+    point.z.iter_mut().zip(gradient).for_each(|(z, gradient)| *z = gradient - *z);
+    let size = largest(gradient);
+    let scale = pull.clamp(size, MULTIPLIER_CREDIT * (1.0 + size));
+    let gap_scale = scale.min(values.objective.abs());
+    let reach = (tolerances.allowed(gap_scale) / tolerances.allowed(scale)).min(1.0);
+
+    let outline = evaluator.outline();
+    let (bounds, row_limits) = match &branch {
+        Some(branch) => (branch.bounds(), branch.row_bounds()),
+        None => (outline.bounds(), outline.row_bounds()),
+    };
+    let (mut residual, mut product, mut products) = (0.0_f64, 0.0_f64, 0.0);
+    let mut lean = |multiplier: f64, distance: f64| {
+        product = product.max(multiplier.abs() * distance.min(1.0));
+        products += multiplier.abs() * distance.min(1.0);
+    };
+    for (j, z) in point.z.iter_mut().enumerate() {
+        let distance = (x[j] - bounds.side(j, sign * *z)).abs() - ROUNDING * x[j].abs();
+        if distance < reach {
+            lean(*z, distance.max(0.0));
+        } else {
+            residual = residual.max(std::mem::take(z).abs());
+        }
+    }
+    for (i, &y) in point.y.iter().enumerate().filter(|&(_, &y)| y != 0.0) {
+        let limit = row_limits.side(i, sign * y);
+        let room = (sign * y).signum() * (values.rows[i] - limit);
+        let is_equation = row_limits.lower[i] == row_limits.upper[i];
+        let distance = room - row_allowance(tolerances, terms[i], limit);
+        lean(y, if is_equation { 0.0 } else { distance.max(0.0) });
+    }
+    for &(row, variable, side) in branch.iter().flat_map(|branch| &branch.corners) {
+        let (y, z) = (side * sign * point.y[row], side * sign * point.z[variable]);
+        residual = residual.max(if y * z < 0.0 { y.abs().min(z.abs()) } else { 0.0 });
+    }
+
+    let is_finite = largest(&point.y).is_finite() && pull.is_finite();
+    let dual = tolerances.judge(if is_finite { residual } else { f64::NAN }, scale);
+    let in_sum = tolerances.judge(products / SUM_OF_PRODUCTS, values.objective.abs());
+    let gap = tolerances.judge(product, gap_scale).max(in_sum);
+    Ok(Accuracy::new(values.objective, primal, dual, gap))
+}
+
+/// The rows at fault, if the weighted violation Σ yᵢ(limitᵢ − cᵢ(x)) is positive and no move within
+/// the bounds reduces it to first order. A weight is positive for a lower limit.
+pub fn local_conflicts(
+    evaluator: &mut Evaluator,
+    x: &[f64],
+    weights: &[f64],
+    tolerances: Tolerances,
+) -> Result<Option<Vec<Conflict>>, EvaluationError> {
+    let rows = evaluator.constraints(x)?.to_vec();
+    let values = Values { x: x.to_vec(), objective: 0.0, rows };
+    let terms = row_terms(evaluator, &values)?;
+    let limits = evaluator.outline().row_bounds();
+    let usable = |(i, &y): (usize, &f64)| if limits.side(i, y).is_finite() { y } else { 0.0 };
+    let weights: Vec<f64> = weights.iter().enumerate().map(usable).collect();
+    let mut slope = vec![0.0; x.len()];
+    evaluator.jacobian_transpose_product(x, &weights, &mut slope)?;
+
+    let outline = evaluator.outline();
+    let room = |j: usize| (x[j] - outline.bounds().side(j, -slope[j])).abs();
+    let gain: f64 = (0..x.len()).map(|j| slope[j].abs() * room(j).min(x[j].abs().max(1.0))).sum();
+    let (mut violation, mut faults) = (0.0, Vec::new());
+    for (i, &y) in weights.iter().enumerate().filter(|&(_, &y)| y != 0.0) {
+        let value = outline.row_bounds().side(i, y);
+        let share = y * (value - values.rows[i]);
+        violation += share;
+        if share > y.abs() * row_allowance(tolerances, terms[i], value) {
+            faults.push((share, Conflict { limit: Limit::Row(i), is_lower: y > 0.0, value }));
+        }
+    }
+    faults.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let is_proved = !faults.is_empty() && gain <= STATIONARY * violation;
+    Ok(is_proved.then(|| faults.into_iter().map(|(_, conflict)| conflict).collect()))
+}
+
+/// The limits of the piece of a complementarity problem that a point lies on.
+struct Branch {
+    limits: Outline,
+    /// The pairs whose sides both vanish: row, variable, and +1 at a lower limit or −1 at an upper.
+    corners: Vec<(usize, usize, f64)>,
+}
+
+impl Branch {
+    fn bounds(&self) -> Intervals<'_> {
+        self.limits.bounds()
+    }
+
+    fn row_bounds(&self) -> Intervals<'_> {
+        self.limits.row_bounds()
+    }
+}
+
+fn feasibility(
+    outline: &Outline,
+    Values { x, rows, .. }: &Values,
+    terms: &[f64],
+    tolerances: Tolerances,
+) -> (Violation, Option<Branch>) {
+    let (mut size, mut excess) = (0.0_f64, 0.0_f64);
+    let mut miss = |error: f64, allowed: f64| {
+        (size, excess) = (size.max(error), excess.max(error / allowed));
+    };
+    for (i, (lower, upper)) in outline.row_bounds().iter().enumerate() {
+        let nearest = rows[i].max(lower).min(upper);
+        miss((rows[i] - nearest).abs(), row_allowance(tolerances, terms[i], nearest));
+    }
+    let branch = (!outline.complementarity.is_empty()).then(|| {
+        let limits = Outline::new(0, 0)
+            .with_bounds(&*outline.lower, &*outline.upper)
+            .with_row_bounds(&*outline.row_lower, &*outline.row_upper);
+        let mut branch = Branch { limits, corners: Vec::new() };
+        for pair in &outline.complementarity {
+            let (i, j, limits) = (pair.row, pair.variable, &mut branch.limits);
+            let (lower, upper) = (outline.lower[j], outline.upper[j]);
+            let allowed = row_allowance(tolerances, terms[i], 0.0);
+            miss((x[j] - (x[j] - rows[i]).max(lower).min(upper)).abs(), allowed);
+            let is_row_zero = rows[i].abs() <= allowed;
+            if is_row_zero {
+                (limits.row_lower[i], limits.row_upper[i]) = (0.0, 0.0);
+            }
+            if let Some(limit) = [lower, upper].into_iter().find(|l| (x[j] - l).abs() <= allowed) {
+                (limits.lower[j], limits.upper[j]) = (limit, limit);
+                if is_row_zero && lower < upper {
+                    branch.corners.push((i, j, if limit == lower { 1.0 } else { -1.0 }));
+                }
+            }
+        }
+        branch
+    });
+    (Violation { size, excess }, branch)
+}
+
+/// Huge variables inflate a row's terms, so its allowance also has a ceiling.
+fn row_allowance(tolerances: Tolerances, terms: f64, limit: f64) -> f64 {
+    let ceiling = ROW_CEILING * tolerances.allowed(limit.abs().max(1.0));
+    tolerances.allowed(terms).min(ceiling.max(ROUNDING * terms))
+}
+
+/// |J||x|, the size of each row's terms. With products alone, the size of its value.
+fn row_terms(evaluator: &mut Evaluator, values: &Values) -> Result<Vec<f64>, EvaluationError> {
+    if evaluator.jacobian_form() == Form::Products {
+        return Ok(values.rows.iter().map(|value| value.abs()).collect());
+    }
+    let mut terms = vec![0.0; values.rows.len()];
+    for ((rows, entries), x) in columns(evaluator.jacobian(&values.x)?).zip(&values.x) {
+        rows.iter().zip(entries).for_each(|(&i, entry)| terms[i] += (entry * x).abs());
+    }
+    Ok(terms)
+}
+
+/// Overwrites `pull` with Jᵀy, and returns the size of its terms.
+fn pull_of_rows(
+    evaluator: &mut Evaluator,
+    x: &[f64],
+    y: &[f64],
+    pull: &mut Vec<f64>,
+) -> Result<f64, EvaluationError> {
+    pull.resize(x.len(), 0.0);
+    if evaluator.jacobian_form() == Form::Products {
+        evaluator.jacobian_transpose_product(x, y, pull)?;
+        return Ok(largest(pull));
+    }
+    let terms = columns(evaluator.jacobian(x)?).zip(pull).map(|((rows, entries), pull)| {
+        let terms;
+        (*pull, terms) =
+            super::sums::sum_and_scale(rows.iter().zip(entries).map(|(&i, a)| a * y[i]));
+        terms
+    });
+    Ok(largest_of(terms))
+}

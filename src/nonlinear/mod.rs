@@ -1,0 +1,35 @@
+//! Nonlinear programs, solved to a local optimum.
+//!
+//! Write the formulas in a [`Model`], which finds their derivatives:
+//!
+//! ```
+//! use karush::nonlinear::{Expression, Model};
+//! use karush::{Settings, Solver, Status};
+//!
+//! // Problem 71 of Hock and Schittkowski.
+//! let mut model = Model::new();
+//! let x = [1.0, 5.0, 5.0, 1.0].map(|start| model.variable(1.0..=5.0, start));
+//! model.minimize(x[0] * x[3] * (x[0] + x[1] + x[2]) + x[2]);
+//! model.constrain(x[0] * x[1] * x[2] * x[3], 25.0..);
+//! model.equate(x.iter().map(|x| x.pow(2)).sum::<Expression>(), 40.0);
+//!
+//! let solution = Solver::new(Settings::default()).solve_model(&mut model)?;
+//! assert_eq!(solution.status, Status::Optimal);
+//! assert!((solution.objective - 17.0140173).abs() < 1e-6);
+//! # Ok::<(), karush::Error>(())
+//! ```
+//!
+//! Or implement [`NonlinearProblem`], and test its derivatives with [`check_derivatives`]. To try a
+//! method of your own, see [`methods`].
+
+mod catalogue;
+mod solve;
+
+pub use catalogue::method;
+pub use karush_algorithms::nonlinear as methods;
+pub use karush_core::expression::{Expression, Model, Variable};
+pub use karush_core::nonlinear::{
+    AsNonlinear, Complementarity, Derivative, DerivativeFault, Entry, EvaluationError, Evaluations,
+    Form, NonlinearError, NonlinearProblem, Outline, Structure, check_derivatives,
+};
+pub(crate) use solve::solve;
