@@ -21,6 +21,7 @@
 //! a start point or a [`Registry`] of your own. The traits to write those against are in [`seams`].
 
 pub mod bilevel;
+pub mod blocks;
 mod convex;
 mod defaults;
 mod error;
@@ -28,7 +29,9 @@ mod extension;
 pub mod files;
 pub mod integer;
 pub mod lab;
+pub mod least_squares;
 pub mod nonlinear;
+pub mod nonsmooth;
 pub mod pdco;
 mod solution;
 mod solver;

@@ -1,9 +1,12 @@
 //! Optimization methods and presolve for Karush.
 
 pub mod bilevel;
+pub mod blocks;
 mod budget;
 pub mod convex;
+pub mod least_squares;
 pub mod nonlinear;
+pub mod nonsmooth;
 pub mod presolve;
 
 pub use budget::Budget;

@@ -18,6 +18,7 @@ pub mod integer;
 pub mod interior;
 pub mod newton;
 pub mod nonlinear;
+pub mod nonsmooth;
 pub mod operator;
 pub mod point;
 pub mod problem;

@@ -2,9 +2,19 @@
 
 mod algorithm;
 pub mod bilevel;
+pub mod byrd_omojokun;
+pub mod exact_penalty;
+pub mod feasible_interior;
+pub mod inexact_restoration;
 mod interior;
+pub mod merit_filter_sqp;
+pub mod merit_restoration;
+pub mod negative_curvature;
 mod parameters;
 mod pdco;
+pub mod primal_dual_tr;
+pub mod regularized_sqp;
+pub mod trust_cylinder;
 
 pub use algorithm::{Algorithm, Family};
 pub use bilevel::BilevelSettings;
@@ -68,6 +78,26 @@ pub struct Settings {
     pub warm_start: bool,
     /// The parameters of `interior`.
     pub interior: InteriorSettings,
+    /// The parameters of `primal-dual-tr`.
+    pub primal_dual_tr: primal_dual_tr::PrimalDualTrSettings,
+    /// The parameters of `feasible-interior`.
+    pub feasible_interior: feasible_interior::FeasibleInteriorSettings,
+    /// The parameters of `negative-curvature`.
+    pub negative_curvature: negative_curvature::NegativeCurvatureSettings,
+    /// The parameters of `byrd-omojokun`.
+    pub byrd_omojokun: byrd_omojokun::ByrdOmojokunSettings,
+    /// The parameters of `trust-cylinder`.
+    pub trust_cylinder: trust_cylinder::TrustCylinderSettings,
+    /// The parameters of `merit-filter-sqp`.
+    pub merit_filter_sqp: merit_filter_sqp::MeritFilterSqpSettings,
+    /// The parameters of `regularized-sqp`.
+    pub regularized_sqp: regularized_sqp::RegularizedSqpSettings,
+    /// The parameters of `exact-penalty`.
+    pub exact_penalty: exact_penalty::ExactPenaltySettings,
+    /// The parameters of `inexact-restoration`.
+    pub inexact_restoration: inexact_restoration::InexactRestorationSettings,
+    /// The parameters of `merit-restoration`.
+    pub merit_restoration: merit_restoration::MeritRestorationSettings,
     /// The parameters of `pdco`.
     pub pdco: PdcoSettings,
     /// The parameters of the bilevel methods.
@@ -99,6 +129,16 @@ impl Default for Settings {
             memory: 6,
             warm_start: false,
             interior: InteriorSettings::default(),
+            primal_dual_tr: Default::default(),
+            feasible_interior: Default::default(),
+            negative_curvature: Default::default(),
+            byrd_omojokun: Default::default(),
+            trust_cylinder: Default::default(),
+            merit_filter_sqp: Default::default(),
+            regularized_sqp: Default::default(),
+            exact_penalty: Default::default(),
+            inexact_restoration: Default::default(),
+            merit_restoration: Default::default(),
             pdco: PdcoSettings::default(),
             bilevel: BilevelSettings::default(),
             plugins: Vec::new(),
@@ -169,6 +209,16 @@ impl Settings {
         }
         parameters::AT_LEAST_ONE.require("memory", self.memory)?;
         self.interior.validate()?;
+        self.primal_dual_tr.validate()?;
+        self.feasible_interior.validate()?;
+        self.negative_curvature.validate()?;
+        self.byrd_omojokun.validate()?;
+        self.trust_cylinder.validate()?;
+        self.merit_filter_sqp.validate()?;
+        self.regularized_sqp.validate()?;
+        self.exact_penalty.validate()?;
+        self.inexact_restoration.validate()?;
+        self.merit_restoration.validate()?;
         self.pdco.validate()?;
         self.bilevel.validate()?;
         let seconds = self.time_limit.unwrap_or(0.0);

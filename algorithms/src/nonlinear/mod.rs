@@ -4,14 +4,24 @@
 //! each iterate to a [`Run`], which has the checker judge it and keeps the best. The [`Driver`]
 //! puts the three together.
 
+pub mod byrd_omojokun;
 mod complementarity;
 mod driver;
+pub mod exact_penalty;
+pub mod feasible_interior;
+pub mod inexact_restoration;
 mod interior;
+pub mod merit_filter_sqp;
+pub mod merit_restoration;
 mod method;
+pub mod negative_curvature;
 pub mod parts;
+pub mod primal_dual_tr;
 mod program;
+pub mod regularized_sqp;
 mod run;
 mod smooth;
+pub mod trust_cylinder;
 
 pub use driver::{Driver, Goal, Outcome};
 pub use interior::Interior;

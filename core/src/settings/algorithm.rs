@@ -72,6 +72,26 @@ algorithms! {
         "interior method with one solve a step, which can solve a regularized problem";
     Interior, Nonlinear, "interior",
         "interior method with a filter line search, for nonlinear problems";
+    PrimalDualTr, Nonlinear, "primal-dual-tr",
+        "trust region on a primal-dual merit function, for second-order points";
+    FeasibleInterior, Nonlinear, "feasible-interior",
+        "trust-region interior method that keeps chosen inequalities satisfied";
+    NegativeCurvature, Nonlinear, "negative-curvature",
+        "interior method that leaves saddle points along negative curvature";
+    ByrdOmojokun, Nonlinear, "byrd-omojokun",
+        "trust-region SQP with composite steps, for equations";
+    TrustCylinder, Nonlinear, "trust-cylinder",
+        "dynamic control of infeasibility, for equations";
+    MeritFilterSqp, Nonlinear, "merit-filter-sqp",
+        "trust-region SQP with a piecewise-linear envelope of merit functions";
+    RegularizedSqp, Nonlinear, "regularized-sqp",
+        "proximal SQP for degenerate equations, also from products alone";
+    ExactPenalty, Nonlinear, "exact-penalty",
+        "proximal method on the exact ℓ2 penalty, for equations";
+    InexactRestoration, Nonlinear, "inexact-restoration",
+        "restoration and tangent steps in turn, with inequalities";
+    MeritRestoration, Nonlinear, "merit-restoration",
+        "inexact restoration with regularized steps and an acceleration";
     BranchAndBound, Integer, "branch-and-bound", "linear problems with integer variables";
     BilevelGlobal, Bilevel, "bilevel-global",
         "branching to the global optimum of a linear bilevel problem";

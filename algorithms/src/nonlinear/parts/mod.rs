@@ -1,10 +1,14 @@
 //! The parts that the nonlinear methods share, and from which another can be assembled.
 
 mod boundary;
+pub mod composite;
+pub mod curvature;
 mod filter;
 mod inertia;
 mod kkt;
 mod quasi_newton;
+pub mod regularization;
+pub mod subproblem;
 
 pub use boundary::{Boundary, longest_step, push_inside};
 pub use filter::{Filter, Merit};

@@ -1,0 +1,24 @@
+//! `merit-restoration`.
+
+use karush_core::nonlinear::NonlinearError;
+
+use super::{Class, Ending, Method, Program, Run};
+
+/// The method `merit-restoration`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MeritRestoration {}
+
+impl Method for MeritRestoration {
+    fn name(&self) -> &str {
+        "merit-restoration"
+    }
+
+    fn class(&self) -> Class {
+        Class::GENERAL
+    }
+
+    fn run(&mut self, _: &mut Program, _: &mut Run) -> Result<Ending, NonlinearError> {
+        Ok(Ending::Stalled("this method is not written yet".into()))
+    }
+}

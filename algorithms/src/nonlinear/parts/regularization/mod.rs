@@ -1,0 +1,1 @@
+//! Proximal regularization of the rows, and the line searches that go with it.

@@ -1,0 +1,1 @@
+//! Quadratic subproblems, restoration, and the merit functions that go with them.

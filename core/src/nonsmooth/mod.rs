@@ -1,0 +1,1 @@
+//! Regularizers, and the judge of problems that have one.

@@ -1,0 +1,8 @@
+//! The parameters of `byrd-omojokun`.
+
+use super::parameters::parameters;
+
+parameters! {
+    /// The parameters of `byrd-omojokun`.
+    ByrdOmojokunSettings in "byrd_omojokun" {}
+}
