@@ -14,6 +14,11 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a_rest.iter().zip(b_rest).fold(sums.iter().sum(), |sum: f64, (a, b)| sum + a * b)
 }
 
+/// The Euclidean length.
+pub fn norm(values: &[f64]) -> f64 {
+    dot(values, values).sqrt()
+}
+
 /// The largest magnitude among the entries, or infinity if one is NaN.
 pub fn largest(values: &[f64]) -> f64 {
     let (chunks, rest) = values.as_chunks::<LANES>();
