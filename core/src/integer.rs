@@ -1,1 +1,0 @@
-//! The seam for engines that solve linear programs with integer variables.
