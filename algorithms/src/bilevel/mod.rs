@@ -1,1 +1,27 @@
-//! Bilevel methods.
+//! Methods for bilevel problems whose rows are linear.
+//!
+//! A method searches, and offers points to a [`Run`]. The run owns the limits and the best point,
+//! and takes a point only after [`verify`] has solved each follower again.
+
+mod class;
+mod global;
+mod response;
+mod run;
+mod simplex;
+mod solution;
+mod vertices;
+
+pub use class::Unsupported;
+pub use response::{Response, respond, verify};
+pub use run::{Ending, Run};
+pub use solution::{Guarantee, Multipliers, Reaction, Solution};
+pub use vertices::{EfficientSet, efficient_vertices};
+
+/// `bilevel-global`: branching for followers with one objective, and otherwise a vertex search.
+pub fn global(run: &mut Run) -> Result<Ending, Unsupported> {
+    let is_semivectorial = run.problem.followers().iter().any(|one| one.objectives().len() > 1);
+    match run.settings.bilevel.vertex_search {
+        None if !is_semivectorial => global::branch_and_bound(run),
+        search => vertices::search(run, search),
+    }
+}
