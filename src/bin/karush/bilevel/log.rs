@@ -1,0 +1,101 @@
+//! What is printed before and during a search.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use karush::bilevel::BilevelProblem;
+use karush::integer::Progress;
+use karush::{QuadraticProgram, Sense, VariableKind};
+
+use crate::console::Stream;
+use crate::wording::{counted, labelled, scientific};
+
+/// While no better point turns up, a line is printed this often.
+const QUIET_TIME: Duration = Duration::from_secs(1);
+
+pub fn integer_opening(file: &Path, problem: &QuadraticProgram) -> [String; 2] {
+    let variables = sizes(problem, 0..problem.variable_count(), problem.row_count());
+    [
+        labelled(
+            "Problem",
+            format!("{}: {} a linear objective", name(file, problem), verb(problem.sense())),
+        ),
+        labelled(
+            "Size",
+            format!("{variables}, {}", counted(problem.constraints().nnz(), "nonzero")),
+        ),
+    ]
+}
+
+/// The size of each level, which shows at once if the aux file says something unintended.
+pub fn bilevel_opening(file: &Path, aux: &Path, problem: &BilevelProblem) -> Vec<String> {
+    let joint = problem.joint();
+    let rows = (0..joint.row_count()).filter(|&row| problem.row_owner(row).is_none()).count();
+    let (leader, coupling) =
+        (sizes(joint, problem.leader_variables(), rows), problem.coupling_rows().count());
+    let mut lines = vec![
+        labelled("Problem", format!("{}: bilevel, split by {}", name(file, joint), aux.display())),
+        labelled("Leader", format!("{}s; {leader} ({coupling} coupling)", verb(joint.sense()))),
+    ];
+    for (index, follower) in problem.followers().iter().enumerate() {
+        let own = sizes(joint, follower.variables().iter().copied(), follower.rows().len());
+        let linking = counted(problem.linking_variables(index).len(), "linking variable");
+        let sense = verb(follower.objectives()[0].sense());
+        lines.push(labelled("Follower", format!("{sense}s; {own}, {linking}")));
+    }
+    lines
+}
+
+/// Prints a line for each better point, and otherwise now and then.
+pub fn monitor(stream: Stream) -> impl FnMut(Progress) + Send {
+    let (started, mut last) = (Instant::now(), None::<(Instant, Option<f64>)>);
+    move |progress| {
+        let is_stale = |(time, objective): (Instant, _)| {
+            time.elapsed() >= QUIET_TIME || objective != progress.objective
+        };
+        if stream == Stream::Nowhere || !last.is_none_or(is_stale) {
+            return;
+        }
+        if last.replace((Instant::now(), progress.objective)).is_none() {
+            stream.note([String::new(), line(["nodes", "objective", "bound", "gap", "seconds"])]);
+        }
+        let number = |value: Option<f64>| value.map_or("-".into(), |value| scientific(value, 7));
+        stream.note([line([
+            &progress.nodes.to_string(),
+            &number(progress.objective),
+            &number(progress.bound),
+            &progress.gap().map_or("-".into(), percent),
+            &format!("{:.3}", started.elapsed().as_secs_f64()),
+        ])]);
+    }
+}
+
+pub fn percent(fraction: f64) -> String {
+    format!("{:.2}%", 100.0 * fraction)
+}
+
+fn line([nodes, objective, bound, gap, seconds]: [&str; 5]) -> String {
+    format!("{nodes:>9} {objective:>15} {bound:>15} {gap:>8} {seconds:>8}")
+}
+
+fn name(file: &Path, problem: &QuadraticProgram) -> String {
+    if problem.name().is_empty() { file.display().to_string() } else { problem.name().into() }
+}
+
+fn verb(sense: Sense) -> &'static str {
+    if sense == Sense::Minimize { "minimize" } else { "maximize" }
+}
+
+fn sizes(
+    problem: &QuadraticProgram,
+    variables: impl Iterator<Item = usize> + Clone,
+    rows: usize,
+) -> String {
+    let of_kind = |kind| variables.clone().filter(|&j| problem.kind(j) == kind).count();
+    let semi = match of_kind(VariableKind::SemiContinuous) {
+        0 => String::new(),
+        count => format!(", {count} semi-continuous"),
+    };
+    let all = counted(variables.clone().count(), "variable");
+    format!("{all} ({} integer{semi}), {}", of_kind(VariableKind::Integer), counted(rows, "row"))
+}

@@ -1,0 +1,8 @@
+//! Integer and bilevel problems, through the library.
+
+mod brute_force;
+mod classes;
+mod integer;
+mod limits;
+mod semivectorial;
+mod support;
