@@ -4,6 +4,7 @@
 //! interior methods for convex optimization: a symmetric formulation with bounded condition
 //! number" (2020). Their documentation uses the symbols of [`Blocks`](karush_core::newton::Blocks).
 
+mod columns;
 mod footprint;
 pub mod general;
 mod k1;
@@ -13,7 +14,9 @@ mod k3;
 mod k3_5;
 mod k3s;
 pub mod regularized;
+mod residuals;
 mod slacks;
+pub mod structured;
 mod three_block;
 
 pub use k1::K1;

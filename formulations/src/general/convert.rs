@@ -7,8 +7,10 @@ use karush_core::point::Point;
 use karush_core::problem::QuadraticProgram;
 use sprs::CsMat;
 
-use super::GeneralProblem;
+use super::matrices::Compressed;
 use super::scaling::Scaling;
+use super::{GeneralProblem, StandardForm};
+use crate::columns::Columns;
 
 impl GeneralProblem {
     /// The standard form of a problem whose limits do not cross, equilibrated if `scale` is set.
@@ -62,9 +64,9 @@ impl GeneralProblem {
         }
 
         Self {
-            quadratic: quadratic.finish(variables.len()),
+            quadratic: Compressed(quadratic.finish(variables.len())),
             linear,
-            constraints: constraints.finish(rows.len()),
+            constraints: Compressed(constraints.finish(rows.len())),
             targets: targets.zip(&rows).map(|(target, scale)| target * scale).collect(),
             bounds: bound_rows,
             limits,
@@ -81,10 +83,12 @@ impl GeneralProblem {
     pub fn has_pattern_of(&self, other: &Self) -> bool {
         let same = |a: &CsMat<f64>, b: &CsMat<f64>| a.structure_view() == b.structure_view();
         self.bounds == other.bounds
-            && same(&self.constraints, &other.constraints)
-            && same(&self.quadratic, &other.quadratic)
+            && same(&self.constraints.0, &other.constraints.0)
+            && same(&self.quadratic.0, &other.quadratic.0)
     }
+}
 
+impl<Q, A> StandardForm<Q, A> {
     /// The factors by which the user's rows were multiplied.
     pub fn row_scales(&self) -> Vec<f64> {
         self.user_row_weights(&vec![1.0; self.targets.len()])
@@ -127,32 +131,5 @@ impl GeneralProblem {
     pub fn user_row_weights(&self, y: &[f64]) -> Vec<f64> {
         let y = &y[..self.targets.len() - self.fixed_variables.len()];
         y.iter().zip(&self.row_units).map(|(y, unit)| y / unit).collect()
-    }
-}
-
-/// A sparse matrix that grows by columns.
-struct Columns {
-    starts: Vec<usize>,
-    rows: Vec<usize>,
-    values: Vec<f64>,
-}
-
-impl Columns {
-    fn with_capacity(columns: usize, entries: usize) -> Self {
-        let mut starts = Vec::with_capacity(columns + 1);
-        starts.push(0);
-        Self { starts, rows: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
-    }
-
-    fn push(&mut self, column: impl IntoIterator<Item = (usize, f64)>) {
-        column.into_iter().for_each(|(row, value)| {
-            self.rows.push(row);
-            self.values.push(value);
-        });
-        self.starts.push(self.rows.len());
-    }
-
-    fn finish(self, rows: usize) -> CsMat<f64> {
-        CsMat::new_csc((rows, self.starts.len() - 1), self.starts, self.rows, self.values)
     }
 }

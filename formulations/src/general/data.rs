@@ -3,9 +3,14 @@
 use karush_core::check::{Accuracy, Tolerances, Violation};
 use karush_core::interior::{Iterate, Measures, PrimalDual, ProblemData, Residual};
 use karush_core::newton::Bound;
-use karush_core::operator::{Operator, Symmetric, columns};
+use karush_core::operator::Operator;
 use karush_core::vector::{dot, largest};
-use sprs::CsMat;
+
+use super::matrices::{Jacobian, Products, SparseHessian, SparseJacobian};
+use crate::residuals::ResidualWith;
+
+/// The standard form of any sparse quadratic program.
+pub type GeneralProblem = StandardForm<SparseHessian, SparseJacobian>;
 
 /// A quadratic program in the form that the formulations expect:
 ///
@@ -14,31 +19,31 @@ use sprs::CsMat;
 /// ```
 ///
 /// Each inequality row of the user's has become an equation with a bounded variable, which comes
-/// after the user's variables. Each fixed variable has an equation after the user's rows.
+/// after the user's variables. Each fixed variable has an equation after the user's rows. A
+/// structure chooses how Q and A are stored.
 #[derive(Clone, Debug)]
-pub struct GeneralProblem {
-    /// The upper triangle of Q.
-    pub(super) quadratic: CsMat<f64>,
-    pub(super) linear: Vec<f64>,
-    pub(super) constraints: CsMat<f64>,
-    pub(super) targets: Vec<f64>,
+pub struct StandardForm<Q, A> {
+    pub(crate) quadratic: Q,
+    pub(crate) linear: Vec<f64>,
+    pub(crate) constraints: A,
+    pub(crate) targets: Vec<f64>,
     /// E, and h.
-    pub(super) bounds: Vec<Bound>,
-    pub(super) limits: Vec<f64>,
+    pub(crate) bounds: Vec<Bound>,
+    pub(crate) limits: Vec<f64>,
     /// What one unit of each variable, and of each row, is in the user's units.
-    pub(super) variable_units: Vec<f64>,
-    pub(super) row_units: Vec<f64>,
+    pub(crate) variable_units: Vec<f64>,
+    pub(crate) row_units: Vec<f64>,
     /// The same for the objective. It is negative if the user maximizes.
-    pub(super) objective_unit: f64,
-    pub(super) constant: f64,
+    pub(crate) objective_unit: f64,
+    pub(crate) constant: f64,
     /// The row of each added variable, and the variable of each added row.
-    pub(super) inequality_rows: Vec<usize>,
-    pub(super) fixed_variables: Vec<usize>,
+    pub(crate) inequality_rows: Vec<usize>,
+    pub(crate) fixed_variables: Vec<usize>,
 }
 
-impl ProblemData for GeneralProblem {
+impl<Q: Operator, A: Jacobian> ProblemData for StandardForm<Q, A> {
     type Variables = Iterate;
-    type Residuals = GeneralResiduals;
+    type Residuals = ResidualWith<Products>;
 
     fn guess(&self) -> Iterate {
         let mut point = Iterate::zeros(self.linear.len(), self.targets.len(), self.bounds.len());
@@ -49,47 +54,41 @@ impl ProblemData for GeneralProblem {
         point
     }
 
-    fn residuals(&self) -> GeneralResiduals {
+    fn residuals(&self) -> ResidualWith<Products> {
         let residual = Residual::zeros(self.linear.len(), self.targets.len(), self.bounds.len());
-        GeneralResiduals { residual, row_terms: vec![0.0; self.targets.len()] }
+        let workspace =
+            Products { row_terms: residual.primal.clone(), pull: residual.dual.clone() };
+        ResidualWith { residual, workspace }
     }
 
     fn norm(&self) -> f64 {
-        let data = [
-            self.quadratic.data(),
-            self.constraints.data(),
-            &self.linear,
-            &self.targets,
-            &self.limits,
-        ];
-        largest(&data.map(largest))
+        // A matrix that does not show its entries has been equilibrated.
+        let matrices = [self.quadratic.entries(), self.constraints.entries()];
+        let matrices = matrices.map(|entries| entries.map_or(1.0, |matrix| largest(matrix.data())));
+        largest(&matrices)
+            .max(largest(&[&self.linear, &self.targets, &self.limits].map(|v| largest(v))))
     }
 
     fn evaluate(
         &self,
         point: &Iterate,
         tolerances: Tolerances,
-        residuals: &mut GeneralResiduals,
+        residuals: &mut ResidualWith<Products>,
     ) -> Measures {
-        let GeneralResiduals { residual, row_terms } = residuals;
+        let ResidualWith { residual, workspace } = residuals;
         let Residual { dual, primal, slack, .. } = residual;
         let Iterate { x, y, s, z } = point;
 
         dual.fill(0.0);
-        Symmetric(&self.quadratic).multiply_add(1.0, x, dual);
+        self.quadratic.multiply_add(1.0, x, dual);
         let (xqx, cx) = (dot(x, dual), dot(x, &self.linear));
 
-        // One pass over A gives Ax − b, |A||x| and Aᵀy.
         primal.iter_mut().zip(&self.targets).for_each(|(residual, b)| *residual = -b);
-        row_terms.fill(0.0);
+        workspace.row_terms.fill(0.0);
+        self.constraints.products(x, y, primal, workspace);
+        let Products { row_terms, pull } = workspace;
         let (user_variables, mut dual_terms) = (self.user_variable_count(), 0.0);
-        for (j, (rows, values)) in columns(&self.constraints).enumerate() {
-            let mut aty = 0.0;
-            for (&row, value) in rows.iter().zip(values) {
-                aty += value * y[row];
-                primal[row] += value * x[j];
-                row_terms[row] += (value * x[j]).abs();
-            }
+        for (j, aty) in pull.iter().enumerate() {
             let terms = greater(greater(dual[j].abs(), self.linear[j].abs()), aty.abs());
             if j < user_variables {
                 dual_terms = greater(terms / self.variable_units[j], dual_terms);
@@ -127,35 +126,31 @@ impl ProblemData for GeneralProblem {
     }
 }
 
-/// The residuals of a [`GeneralProblem`].
-#[derive(Clone, Debug)]
-pub struct GeneralResiduals {
-    pub(super) residual: Residual,
-    /// |A||x|, by which the rows' errors are judged.
-    row_terms: Vec<f64>,
-}
-
-impl karush_core::interior::Residuals for GeneralResiduals {
-    fn complementarity_mut(&mut self) -> &mut [f64] {
-        self.residual.complementarity_mut()
+impl<Q, A> StandardForm<Q, A> {
+    /// The same problem, with its matrices stored in another way.
+    pub(crate) fn stored_as<R, B>(self, quadratic: R, constraints: B) -> StandardForm<R, B> {
+        StandardForm {
+            quadratic,
+            linear: self.linear,
+            constraints,
+            targets: self.targets,
+            bounds: self.bounds,
+            limits: self.limits,
+            variable_units: self.variable_units,
+            row_units: self.row_units,
+            objective_unit: self.objective_unit,
+            constant: self.constant,
+            inequality_rows: self.inequality_rows,
+            fixed_variables: self.fixed_variables,
+        }
     }
 
-    fn scale(&mut self, factors: PrimalDual) {
-        self.residual.scale(factors);
-    }
-
-    fn norm(&self) -> f64 {
-        self.residual.norm()
-    }
-}
-
-impl GeneralProblem {
-    pub(super) fn user_variable_count(&self) -> usize {
+    pub(crate) fn user_variable_count(&self) -> usize {
         self.linear.len() - self.inequality_rows.len()
     }
 
     /// Sets s = Ex − h.
-    pub(super) fn reset_slacks(&self, point: &mut Iterate) {
+    pub(crate) fn reset_slacks(&self, point: &mut Iterate) {
         for ((slack, bound), limit) in point.s.iter_mut().zip(&self.bounds).zip(&self.limits) {
             *slack = bound.sign * point.x[bound.variable] - limit;
         }

@@ -155,14 +155,14 @@ fn size_hint((lower, upper): (f64, f64)) -> f64 {
 }
 
 /// Roughly the geometric mean of the positive values, or 1 if there are none.
-fn typical(values: impl Iterator<Item = f64>) -> f64 {
+pub fn typical(values: impl Iterator<Item = f64>) -> f64 {
     // Read as an integer, a positive float is close to an affine function of its logarithm.
     let bits = values.filter(|value| value.is_normal()).map(|value| u128::from(value.to_bits()));
     let (sum, count) = bits.fold((0, 0), |(sum, count), bits| (sum + bits, count + 1));
     sum.checked_div(count).map_or(1.0, |mean| f64::from_bits(mean as u64))
 }
 
-fn nearest_power_of_two(value: f64) -> f64 {
+pub fn nearest_power_of_two(value: f64) -> f64 {
     const EXPONENT_BITS: u64 = 0x7ff << 52;
     let value =
         if value.is_nan() { 1.0 } else { value.clamp(WIDEST_FACTOR.recip(), WIDEST_FACTOR) };

@@ -1,14 +1,17 @@
-//! The Newton equations of the general structure, regularized and refined.
+//! The Newton equations of a standard form, regularized and refined.
+
+use std::borrow::BorrowMut;
 
 use karush_core::backend::{Analysis, LinearError};
 use karush_core::interior::{Iterate, LinearSystem, PrimalDual, Variables};
 use karush_core::newton::{Blocks, LinearWork, NewtonSolver, Parts, Refiner};
-use karush_core::operator::{Sparse, Symmetric};
+use karush_core::operator::Operator;
 use karush_core::vector::largest;
 
-use super::GeneralProblem;
-use super::data::GeneralResiduals;
+use super::StandardForm;
+use super::matrices::{Jacobian, Products};
 use super::regularization::Regularization;
+use crate::residuals::ResidualWith;
 use crate::slacks::{eliminate_slacks, recover_slacks};
 
 /// A step may leave this share of a residual.
@@ -23,12 +26,18 @@ const ROUNDING: f64 = 1e-15;
 const LEAST_SIZE: f64 = 1e-3;
 /// Factors that give one step this far within its allowance are not checked again.
 const TRUSTED_ERROR: f64 = 0.3;
+/// Where a check is costly, later factors are trusted too while the error, had it grown as 1/μ²,
+/// would be within this share of the allowance.
+const FORESEEN_ERROR: f64 = 0.01;
+/// That never holds once μ has fallen to this share of its value at the last check.
+const DEEPEST_FORESIGHT: f64 = 0.01;
 /// The most times that one solve factors again with larger shifts.
 const MOST_RETRIES: usize = 3;
 
-/// The [`LinearSystem`] of a [`GeneralProblem`], on any formulation and backend.
-pub struct GeneralSystem<'a> {
-    solver: &'a mut NewtonSolver,
+/// The [`LinearSystem`] of a [`StandardForm`], on any formulation and backend. `S` is their
+/// [`NewtonSolver`], owned or borrowed.
+pub struct GeneralSystem<S> {
+    solver: S,
     refiner: Refiner,
     regularization: Regularization,
     primal_shift: Vec<f64>,
@@ -36,16 +45,25 @@ pub struct GeneralSystem<'a> {
     no_shift: Vec<f64>,
     right_hand_side: Vec<f64>,
     is_trusted: bool,
+    /// Factors are trusted unchecked while μ stays above this. It is absent if they never are.
+    trusted_above: Option<f64>,
 }
 
-impl GeneralProblem {
+impl<Q: Operator, A: Operator> StandardForm<Q, A> {
     /// Lends the Newton system's blocks at an arbitrary iterate, for what needs only their pattern.
     pub fn with_pattern<T>(&self, call: impl FnOnce(&Blocks) -> T) -> T {
         let Parts { x: n, y: m, z: p } = self.sizes();
         let ones = vec![1.0; n.max(m).max(p)];
-        let (hessian, jacobian) = (Symmetric(&self.quadratic), Sparse(&self.constraints));
         let (pairs, shifts) = ((&ones[..p], &ones[..p]), (&ones[..n], &ones[..m]));
-        call(&Blocks::new(&hessian, &jacobian, &self.bounds, pairs, shifts))
+        call(&self.blocks(pairs, shifts))
+    }
+
+    fn blocks<'a>(
+        &'a self,
+        pairs: (&'a [f64], &'a [f64]),
+        shifts: (&'a [f64], &'a [f64]),
+    ) -> Blocks<'a> {
+        Blocks::new(&self.quadratic, &self.constraints, &self.bounds, pairs, shifts)
     }
 
     fn sizes(&self) -> Parts<usize> {
@@ -53,9 +71,33 @@ impl GeneralProblem {
     }
 }
 
-impl<'a> GeneralSystem<'a> {
+impl<'a> GeneralSystem<&'a mut NewtonSolver> {
     /// The system for a problem whose pattern `solver` has analysed.
-    pub fn new(data: &GeneralProblem, solver: &'a mut NewtonSolver) -> Self {
+    pub fn new<Q: Operator, A: Operator>(
+        data: &StandardForm<Q, A>,
+        solver: &'a mut NewtonSolver,
+    ) -> Self {
+        Self::holding(data, solver)
+    }
+}
+
+impl GeneralSystem<NewtonSolver> {
+    /// The system of a structure, for which checking a step costs as much as finding it.
+    pub(crate) fn reduced<Q: Operator, A: Operator>(
+        data: &StandardForm<Q, A>,
+        solver: NewtonSolver,
+    ) -> Self {
+        Self { trusted_above: Some(f64::INFINITY), ..Self::holding(data, solver) }
+    }
+}
+
+impl<S: BorrowMut<NewtonSolver>> GeneralSystem<S> {
+    /// Gives the solver back.
+    pub fn into_solver(self) -> S {
+        self.solver
+    }
+
+    fn holding<Q: Operator, A: Operator>(data: &StandardForm<Q, A>, solver: S) -> Self {
         let sizes = data.sizes();
         Self {
             solver,
@@ -66,44 +108,45 @@ impl<'a> GeneralSystem<'a> {
             no_shift: vec![0.0; sizes.x.max(sizes.y)],
             right_hand_side: vec![0.0; sizes.total()],
             is_trusted: false,
+            trusted_above: None,
         }
     }
 
     /// Solves with the present factors, and refines towards the system with no shifts. Returns
     /// whether the step is so poor that larger shifts should be tried.
-    fn attempt(
+    fn attempt<Q: Operator, A: Operator>(
         &mut self,
-        data: &GeneralProblem,
+        data: &StandardForm<Q, A>,
         point: &Iterate,
         step: &mut Iterate,
     ) -> Result<bool, LinearError> {
         let sizes = data.sizes();
-        let (hessian, jacobian) = (Symmetric(&data.quadratic), Sparse(&data.constraints));
-        let blocks = |shifts| Blocks::new(&hessian, &jacobian, &data.bounds, point.pairs(), shifts);
+        let solver = self.solver.borrow_mut();
+        let blocks = |shifts| data.blocks(point.pairs(), shifts);
         let factored = blocks((&self.primal_shift, &self.dual_shift));
         let exact = blocks((&self.no_shift[..sizes.x], &self.no_shift[..sizes.y]));
         let right = sizes.split(&self.right_hand_side);
         let mut step = Parts { x: &mut step.x[..], y: &mut step.y[..], z: &mut step.z[..] };
         if self.is_trusted {
-            return self.solver.solve(&factored, right, step, 0.0).map(|_| false);
+            return solver.solve(&factored, right, step, 0.0).map(|_| false);
         }
 
         let allowed = affordable_error(point, right);
-        let iterations = self.solver.solve(
-            &factored,
-            right,
-            step.reborrow(),
-            Refiner::tolerance(right, allowed),
-        )?;
+        let iterations =
+            solver.solve(&factored, right, step.reborrow(), Refiner::tolerance(right, allowed))?;
         let shifts = self.regularization.shifts;
         let bias = PrimalDual {
             primal: shifts.primal * largest(step.x) / allowed.x,
             dual: shifts.dual * largest(step.y) / allowed.y,
         };
         let (before, after) =
-            self.refiner.refine(self.solver, (&factored, &exact), right, step, allowed)?;
+            self.refiner.refine(solver, (&factored, &exact), right, step, allowed)?;
         // One solve by an iterative backend says nothing about the next.
         self.is_trusted = before < TRUSTED_ERROR && iterations == 0;
+        if let Some(least) = &mut self.trusted_above {
+            let share = (before / FORESEEN_ERROR).sqrt().max(DEEPEST_FORESIGHT);
+            *least = if self.is_trusted { share * point.complementarity() } else { f64::INFINITY };
+        }
         Ok(self.regularization.learn(bias, before, after))
     }
 }
@@ -123,33 +166,36 @@ fn affordable_error(point: &Iterate, right: Parts<&[f64]>) -> Parts<f64> {
     }
 }
 
-impl LinearSystem<GeneralProblem> for GeneralSystem<'_> {
-    fn factor(&mut self, data: &GeneralProblem, point: &Iterate) -> Result<(), LinearError> {
-        let (hessian, jacobian) = (Symmetric(&data.quadratic), Sparse(&data.constraints));
-        self.is_trusted = false;
+impl<Q, A, S> LinearSystem<StandardForm<Q, A>> for GeneralSystem<S>
+where
+    Q: Operator,
+    A: Jacobian,
+    S: BorrowMut<NewtonSolver>,
+{
+    fn factor(&mut self, data: &StandardForm<Q, A>, point: &Iterate) -> Result<(), LinearError> {
+        self.is_trusted = self.trusted_above.is_some_and(|least| point.complementarity() > least);
         loop {
             let shifts = self.regularization.advance();
             self.primal_shift.fill(shifts.primal);
             self.dual_shift.fill(shifts.dual);
             let shifts = (&self.primal_shift[..], &self.dual_shift[..]);
-            match self.solver.factor(&Blocks::new(
-                &hessian,
-                &jacobian,
-                &data.bounds,
-                point.pairs(),
-                shifts,
-            )) {
-                Err(LinearError::Breakdown) if self.regularization.escalate() => {}
-                outcome => return outcome.map(drop),
+            match self.solver.borrow_mut().factor(&data.blocks(point.pairs(), shifts)) {
+                Err(LinearError::Breakdown) if self.regularization.escalate() => {
+                    self.is_trusted = false
+                }
+                outcome => {
+                    self.is_trusted &= outcome?.replaced_pivots == 0;
+                    return Ok(());
+                }
             }
         }
     }
 
     fn solve(
         &mut self,
-        data: &GeneralProblem,
+        data: &StandardForm<Q, A>,
         point: &Iterate,
-        residuals: &GeneralResiduals,
+        residuals: &ResidualWith<Products>,
         step: &mut Iterate,
     ) -> Result<(), LinearError> {
         let right = data.sizes().split_mut(&mut self.right_hand_side);
@@ -165,10 +211,10 @@ impl LinearSystem<GeneralProblem> for GeneralSystem<'_> {
     }
 
     fn cost(&self) -> Analysis {
-        self.solver.analysis()
+        self.solver.borrow().analysis()
     }
 
     fn work(&self) -> LinearWork {
-        self.solver.work()
+        self.solver.borrow().work()
     }
 }

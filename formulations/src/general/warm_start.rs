@@ -3,7 +3,7 @@
 use karush_core::backend::LinearError;
 use karush_core::check::Tolerances;
 use karush_core::interior::{Iterate, LinearSystem, ProblemData, StartPoint};
-use karush_core::operator::{Operator, Sparse};
+use karush_core::operator::Operator;
 
 use super::GeneralProblem;
 
@@ -35,7 +35,7 @@ impl StartPoint<GeneralProblem> for WarmStart<'_> {
         (0..self.y.len())
             .for_each(|i| point.y[i] = self.y[i] * data.row_units[i] / data.objective_unit);
         let mut activity = vec![0.0; point.y.len()];
-        Sparse(&data.constraints).multiply_add(1.0, &point.x, &mut activity);
+        data.constraints.multiply_add(1.0, &point.x, &mut activity);
         for (added, &row) in point.x[self.x.len()..].iter_mut().zip(&data.inequality_rows) {
             *added = activity[row];
         }

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use karush_core::check::{Accuracy, Tolerances};
-use karush_core::interior::{Iterate, Measures, PrimalDual, ProblemData, Residual, Residuals};
+use karush_core::interior::{Iterate, Measures, PrimalDual, ProblemData, Residual};
 use karush_core::newton::Bound;
 use karush_core::operator::Operator;
 use karush_core::point::Point;
@@ -13,6 +13,9 @@ use karush_core::vector::largest;
 use super::measure::Evaluation;
 use super::start::{first_x, spectral_norm};
 use super::{SmoothError, SmoothProblem};
+use crate::residuals::ResidualWith;
+
+pub(super) type RegularizedResiduals = ResidualWith<Evaluation>;
 
 /// A [`SmoothProblem`] whose fixed variables are removed, and in which x is divided by β, the
 /// multipliers by ζ and the objective by βζ. Nothing else is scaled.
@@ -126,7 +129,7 @@ impl ProblemData for RegularizedProblem<'_> {
     fn residuals(&self) -> RegularizedResiduals {
         let (rows, variables) = self.jacobian.shape();
         let residual = Residual::zeros(variables, rows, self.bounds.len());
-        RegularizedResiduals { residual, evaluation: self.first.clone() }
+        ResidualWith { residual, workspace: self.first.clone() }
     }
 
     fn norm(&self) -> f64 {
@@ -140,7 +143,7 @@ impl ProblemData for RegularizedProblem<'_> {
         tolerances: Tolerances,
         residuals: &mut RegularizedResiduals,
     ) -> Measures {
-        let RegularizedResiduals { residual, evaluation } = residuals;
+        let ResidualWith { residual, workspace: evaluation } = residuals;
         let Residual { dual, primal, slack, .. } = residual;
         self.unscale(point, &mut evaluation.point);
         self.failure.replace(evaluation.call(self.problem).err());
@@ -168,26 +171,5 @@ impl ProblemData for RegularizedProblem<'_> {
         let primal = largest(primal).max(largest(slack));
         let infeasibility = PrimalDual { primal, dual: largest(dual) };
         Measures::new(accuracy, infeasibility, evaluation.gap / (beta * zeta))
-    }
-}
-
-/// The residuals of a [`RegularizedProblem`].
-#[derive(Clone, Debug)]
-pub struct RegularizedResiduals {
-    pub(super) residual: Residual,
-    evaluation: Evaluation,
-}
-
-impl Residuals for RegularizedResiduals {
-    fn complementarity_mut(&mut self) -> &mut [f64] {
-        self.residual.complementarity_mut()
-    }
-
-    fn scale(&mut self, factors: PrimalDual) {
-        self.residual.scale(factors);
-    }
-
-    fn norm(&self) -> f64 {
-        self.residual.norm()
     }
 }

@@ -1,0 +1,182 @@
+//! The entry points for structured problems.
+
+use karush_algorithms::convex::{Budget, Convexity, StepRule, convexity};
+use karush_algorithms::presolve::Reductions;
+use karush_core::check::crossed_limits;
+
+use super::attempt::attempt;
+use super::{DenseLdl, Error, Setup, Solution, Structure};
+use crate::convex::{Memory, Pipeline};
+use crate::extension::ExtendedRegistry;
+use crate::seams::{Curvature, DefaultStopTest, LeastSquaresStart, LinearError};
+use crate::{
+    Algorithm, CancelFlag, Monitor, Point, QuadraticProgram, Registry, RegistryError, Settings,
+    Status, StopTest, builtin_registry,
+};
+
+/// The built-in parts, and [`DenseLdl`] for the full matrices that structures make.
+pub fn registry() -> Registry {
+    let mut registry = builtin_registry();
+    registry.add_backend(DenseLdl::default()).expect("the built-in names are distinct");
+    registry
+}
+
+/// Solves one structured problem.
+pub fn solve<S: Structure>(
+    structure: &S,
+    settings: &Settings,
+) -> Result<Solution<S::Answer>, Error> {
+    Solver::new(settings.clone()).solve(structure)
+}
+
+/// Solves structured problems, with the limits, monitor and registry of a [`crate::Solver`].
+///
+/// A structure has its own formulation and scaling, and needs no presolve. The algorithm is
+/// `mehrotra` or `gondzio`.
+pub struct Solver {
+    settings: Settings,
+    registry: ExtendedRegistry,
+    monitor: Option<Box<dyn Monitor>>,
+    stop_test: Box<dyn StopTest>,
+    cancel: CancelFlag,
+}
+
+impl Solver {
+    /// A silent solver with the backends of [`registry`].
+    pub fn new(settings: Settings) -> Self {
+        let registry = ExtendedRegistry::new(registry());
+        let stop_test = Box::new(DefaultStopTest::default());
+        Self { settings, registry, monitor: None, stop_test, cancel: CancelFlag::default() }
+    }
+
+    /// Takes backends from this registry, besides the plugins of the settings.
+    #[must_use]
+    pub fn with_registry(self, registry: Registry) -> Self {
+        Self { registry: ExtendedRegistry::new(registry), ..self }
+    }
+
+    /// Shows every iterate to a monitor.
+    #[must_use]
+    pub fn with_monitor(self, monitor: impl Monitor + 'static) -> Self {
+        Self { monitor: Some(Box::new(monitor)), ..self }
+    }
+
+    /// Replaces the stop test.
+    #[must_use]
+    pub fn with_stop_test(self, stop_test: impl StopTest + 'static) -> Self {
+        Self { stop_test: Box::new(stop_test), ..self }
+    }
+
+    /// A flag that stops this solver from another thread. It stays set until it is reset.
+    pub fn cancel_flag(&self) -> CancelFlag {
+        self.cancel.clone()
+    }
+
+    /// Refuses settings that no structure can follow, and loads their plugins. [`solve`](Self::solve)
+    /// does this itself; call it to hear of a mistake before you read large data.
+    pub fn validate(&mut self) -> Result<(), Error> {
+        let settings = &self.settings;
+        settings.validate().map_err(crate::Error::from)?;
+        let unsuitable = |setting, value: &str, expected| Error::Unsuitable {
+            setting,
+            value: value.into(),
+            expected,
+        };
+        let is_foreign =
+            |chosen: &Algorithm| !matches!(chosen, Algorithm::Mehrotra | Algorithm::Gondzio);
+        if let Some(algorithm) = settings.chosen_algorithm().filter(is_foreign) {
+            return Err(unsuitable("algorithm", algorithm.name(), "mehrotra or gondzio"));
+        }
+        if let Some(formulation) = &settings.formulation {
+            return Err(unsuitable("formulation", formulation, "left out, since it has its own"));
+        }
+        if !settings.scaling {
+            return Err(unsuitable("scaling", "off", "on"));
+        }
+        self.registry.follow(settings)?;
+        let named = settings.backend.as_deref().map(|name| self.registry.current().backend(name));
+        named.transpose().map_err(RegistryError::from)?;
+        Ok(())
+    }
+
+    /// Solves a problem.
+    ///
+    /// If the run stalls, the general solver takes over on the structure's
+    /// [expanded](Structure::expanded) problem, where it can prove that there is no solution.
+    /// Without one the run is repeated with cautious steps. A warning tells of either.
+    pub fn solve<S: Structure>(&mut self, structure: &S) -> Result<Solution<S::Answer>, Error> {
+        self.validate()?;
+        let (settings, registry) = (&self.settings, self.registry.current());
+        let mut budget = Budget::new(settings, &self.cancel, self.monitor.as_deref_mut());
+        let (stop_test, mut memory) = (&mut *self.stop_test, Memory::default());
+        let expanded = structure.expanded();
+
+        let mut first = None;
+        if expanded.is_none_or(|program| crossed_limits(program).is_empty()) {
+            if let Some(program) = expanded.filter(|program| !is_dense_and_convex(program)) {
+                memory.require_convex(program, settings.threads)?;
+            }
+            let rule = if settings.separate_steps { StepRule::Separate } else { StepRule::Common };
+            let setup = Setup::new(registry, settings);
+            let solution = attempt(structure, setup, rule, &mut budget, stop_test)?;
+            if solution.status != Status::NumericalFailure {
+                return Ok(solution);
+            }
+            first = Some(solution);
+        }
+
+        let stalled =
+            format!("the run stalled, and began again at iteration {}", budget.iterations());
+        let Some(program) = expanded else {
+            let setup = Setup::new(registry, settings);
+            let second = attempt(structure, setup, StepRule::Cautious, &mut budget, stop_test)?;
+            return Ok(join(first, second, format!("{stalled} with cautious steps")));
+        };
+        let pair = registry.candidates(None, None, Curvature::Convex)?;
+        let general = Pipeline::new(program, budget, pair, stop_test, &mut LeastSquaresStart)
+            .solve(Reductions::All, None, &mut memory)?;
+        Ok(join(first, contract(structure, general)?, format!("{stalled} on the expanded problem")))
+    }
+}
+
+/// A quicker way to pass the general test for convexity, where Q is more than half full.
+fn is_dense_and_convex(program: &QuadraticProgram) -> bool {
+    4 * program.quadratic().nnz() > program.variable_count().saturating_pow(2)
+        && convexity(program, &mut DenseLdl::default(), 1) == Ok(Convexity::Convex)
+}
+
+/// The solution of an expanded problem, in the structure's terms.
+fn contract<S: Structure>(
+    structure: &S,
+    general: crate::Solution,
+) -> Result<Solution<S::Answer>, Error> {
+    let point = Point { x: general.x, y: general.y, z: general.z };
+    let missing = "a structure that has `expanded` needs `contract` too";
+    Ok(Solution {
+        status: general.status,
+        objective: general.objective,
+        answer: structure.contract(point).ok_or_else(|| LinearError::Other(missing.into()))?,
+        accuracy: general.accuracy,
+        warnings: general.warnings,
+        iterations: general.iterations,
+        algorithm: general.algorithm,
+        formulation: general.formulation,
+        backend: general.backend,
+        time: general.statistics.total_time,
+        work: general.statistics.linear,
+    })
+}
+
+/// The better of two runs, with the status and the accounts of both together.
+fn join<A>(first: Option<Solution<A>>, mut second: Solution<A>, warning: String) -> Solution<A> {
+    let Some(first) = first else { return second };
+    second.warnings = [first.warnings, vec![warning], second.warnings].concat();
+    second.work += first.work;
+    let is_first_better =
+        first.accuracy.zip(second.accuracy).is_some_and(|(a, b)| a.excess() < b.excess());
+    if second.status == Status::Optimal || !is_first_better {
+        return second;
+    }
+    let Solution { objective, answer, accuracy, formulation, backend, .. } = first;
+    Solution { objective, answer, accuracy, formulation, backend, ..second }
+}
