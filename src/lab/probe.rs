@@ -14,6 +14,8 @@ use crate::{Iteration, Monitor, Registry};
 /// Returns a registry with the same parts under the same names, and a monitor. A solver that has
 /// both calls `observer` after each step, with the new iterate and the system that gave the step.
 ///
+/// A [structured](crate::structured) solver takes both as well. Its system is the reduced one.
+///
 /// The iterates stay the same, bit for bit, and the times in the observer's [`Iteration`] leave out
 /// the watching. Those in the solution's statistics, and the time limit, include it. Load any
 /// plugins into `registry` first: a part that the solver loads later is not watched.
@@ -59,7 +61,7 @@ where
     let monitor = move |iteration: &Iteration| {
         let started = Instant::now();
         let Record { system, copying, .. } = std::mem::take(&mut *recorder.lock());
-        let is_start = iteration.work.factorizations == 0;
+        let is_start = iteration.work.factorizations == 0 && iteration.step.greatest() == 0.0;
         copying_in_run = copying + if is_start { Duration::ZERO } else { copying_in_run };
         watching = copying + if iteration.number == 0 { Duration::ZERO } else { watching };
         let mut iteration = *iteration;
@@ -78,8 +80,21 @@ where
 struct Record {
     /// The report of a factorization with which nothing has been solved yet.
     unused: Option<Factorization>,
+    /// Whether a watched formulation made the matrix. If not, the backend has to copy it.
+    is_formulated: bool,
     system: Option<NewtonSystem>,
     copying: Duration,
+}
+
+impl Record {
+    /// Copies the system, if this is the first solve with new factors.
+    fn keep(&mut self, copy: impl FnOnce() -> NewtonSystem) {
+        if let Some(Factorization { replaced_pivots, .. }) = self.unused.take() {
+            let started = Instant::now();
+            self.system = Some(NewtonSystem { replaced_pivots, ..copy() });
+            self.copying += started.elapsed();
+        }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -124,6 +139,7 @@ impl Formulation for Watched<Box<dyn Formulation>> {
     }
 
     fn update(&mut self, blocks: &Blocks) -> Result<(), LinearError> {
+        self.recorder.lock().is_formulated = true;
         self.part.update(blocks)
     }
 
@@ -147,7 +163,6 @@ impl Formulation for Watched<Box<dyn Formulation>> {
         self.part.right_hand_side(blocks, residual, reduced);
     }
 
-    /// Copies the system at the first solve with new factors.
     fn recover(
         &mut self,
         blocks: &Blocks,
@@ -156,15 +171,10 @@ impl Formulation for Watched<Box<dyn Formulation>> {
         mut step: Parts<&mut [f64]>,
     ) {
         self.part.recover(blocks, residual, solution, step.reborrow());
-        let mut record = self.recorder.lock();
-        if let Some(factorization) = record.unused.take() {
-            let started = Instant::now();
-            let (part, order) = (&*self.part, solution.len());
-            let system = NewtonSystem::copy(part, order, blocks, residual, step.view());
-            let replaced_pivots = factorization.replaced_pivots;
-            record.system = Some(NewtonSystem { replaced_pivots, ..system });
-            record.copying += started.elapsed();
-        }
+        let (part, order) = (&*self.part, solution.len());
+        self.recorder
+            .lock()
+            .keep(|| NewtonSystem::copy(part, order, blocks, residual, step.view()));
     }
 }
 
@@ -203,6 +213,12 @@ impl Backend for Watched<Box<dyn Backend>> {
         vector: &mut [f64],
         tolerance: f64,
     ) -> Result<usize, LinearError> {
-        self.part.solve(matrix, vector, tolerance)
+        let mut record = self.recorder.lock();
+        let right = (!record.is_formulated && record.unused.is_some()).then(|| vector.to_vec());
+        let iterations = self.part.solve(matrix, vector, tolerance)?;
+        if let Some(right) = right {
+            record.keep(|| NewtonSystem::reduced(matrix, right, vector));
+        }
+        Ok(iterations)
     }
 }

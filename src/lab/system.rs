@@ -7,7 +7,9 @@ use nalgebra::DMatrix;
 use sprs::CsMat;
 
 use super::bounds::Theory;
-use crate::seams::{Assembler, Blocks, Formulation, Operator, Parts, Sparse, Symmetric};
+use crate::seams::{
+    Assembler, Blocks, Formulation, Operator, Parts, Sparse, Symmetric, SystemMatrix,
+};
 
 /// The system that a formulation made of one iterate, as its backend saw it: presolved, scaled and
 /// regularized. If an iteration factored more than once, this is its last matrix.
@@ -22,6 +24,7 @@ pub struct NewtonSystem {
     pub right_hand_side: Vec<f64>,
     /// ‖r − MΔ‖∞ / (‖M‖∞‖Δ‖∞ + ‖r‖∞) for the step Δ from that solve, before any refinement. M and
     /// r are those of the unreduced system of [`Blocks`], so that formulations can be compared.
+    /// For a structured problem they are this matrix and right-hand side.
     pub backward_error: f64,
     /// The pivots that the backend replaced.
     pub replaced_pivots: usize,
@@ -48,6 +51,32 @@ impl NewtonSystem {
             backward_error: backward_error(blocks, (&hessian, &jacobian), residual, step),
             replaced_pivots: 0,
             theory: Theory::new(formulation.name(), blocks, hessian, jacobian),
+        }
+    }
+
+    /// The system that a structure handed straight to its backend, which found `solution`.
+    pub(super) fn reduced(
+        system: &SystemMatrix,
+        right_hand_side: Vec<f64>,
+        solution: &[f64],
+    ) -> Self {
+        let is_symmetric = system.class.is_symmetric();
+        let matrix = stored(system.operator, is_symmetric);
+        let mut error = right_hand_side.clone();
+        system.operator.multiply_add(-1.0, solution, &mut error);
+        let (magnitudes, mut sums) = (matrix.map(|entry| entry.abs()), vec![0.0; error.len()]);
+        let operator: &dyn Operator =
+            if is_symmetric { &Symmetric(&magnitudes) } else { &Sparse(&magnitudes) };
+        operator.multiply_add(1.0, &vec![1.0; error.len()], &mut sums);
+        let scale = largest(&sums) * largest(solution) + largest(&right_hand_side);
+        let backward_error = largest(&error) / scale.max(f64::MIN_POSITIVE);
+        Self {
+            matrix,
+            is_symmetric,
+            right_hand_side,
+            backward_error,
+            replaced_pivots: 0,
+            theory: None,
         }
     }
 
