@@ -1,11 +1,9 @@
 //! The bases per second of the vertex searches, on random problems with two follower objectives.
 //!
-//!     cargo bench --bench semivectorial
-
-use std::time::Duration;
+//!     cargo bench --bench semivectorial [5-10-10]
 
 use fastrand::Rng;
-use karush::bilevel::{self, BilevelProblem, Follower, Model, Objective, VertexSearch};
+use karush::bilevel::{self, BilevelProblem, Follower, Model, Objective, Solution, VertexSearch};
 use karush::{Sense, Settings};
 
 /// The leader's variables, the follower's, and the follower's rows.
@@ -31,35 +29,39 @@ fn instance((leader, follower, rows): (usize, usize, usize), seed: u64) -> Bilev
         .unwrap()
 }
 
+fn solve(problem: &BilevelProblem, search: VertexSearch) -> Solution {
+    let mut settings = Settings::default();
+    settings.bilevel.vertex_search = Some(search);
+    bilevel::solve(problem, &settings).unwrap()
+}
+
 fn main() {
+    let filter = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
     println!(
         "{:10} {:12} {:>10} {:>15} {:>7}",
         "size", "search", "mean bases", "bases a second", "optima"
     );
-    let solve = |problem: &BilevelProblem, search| {
-        let mut settings = Settings::default();
-        settings.bilevel.vertex_search = Some(search);
-        bilevel::solve(problem, &settings).unwrap()
-    };
     for size in SIZES {
+        let name = format!("{}-{}-{}", size.0, size.1, size.2);
+        if !name.contains(&filter) {
+            continue;
+        }
         // As in the paper, a problem that is solved at its high point does not count.
         let drawn = (0..).map(|seed| instance(size, seed));
         let solved = drawn.map(|problem| (solve(&problem, VertexSearch::Enumeration), problem));
-        let cases: Vec<_> = solved.filter(|(exact, _)| exact.nodes > 0).take(INSTANCES).collect();
-        for search in [VertexSearch::Enumeration, VertexSearch::Local] {
-            let (mut bases, mut time, mut optima) = (0, Duration::ZERO, 0);
-            for (exact, problem) in &cases {
-                let solution = solve(problem, search);
-                (bases, time) = (bases + solution.nodes, time + solution.time);
-                optima += usize::from(solution.objective.unwrap() >= exact.bound.unwrap() - 1e-6);
-            }
-            let (size, search) =
-                (format!("{}-{}-{}", size.0, size.1, size.2), format!("{search:?}"));
-            let rate = bases as f64 / time.as_secs_f64();
-            println!(
-                "{size:10} {search:12} {:10} {rate:15.0} {optima:4}/{INSTANCES}",
-                bases / INSTANCES
-            );
+        let (exact, problems): (Vec<_>, Vec<_>) =
+            solved.filter(|case| case.0.nodes > 0).take(INSTANCES).unzip();
+        let local: Vec<_> =
+            problems.iter().map(|problem| solve(problem, VertexSearch::Local)).collect();
+        for (search, solutions) in [("enumeration", &exact), ("local", &local)] {
+            let bases: usize = solutions.iter().map(|solution| solution.nodes).sum();
+            let seconds: f64 = solutions.iter().map(|solution| solution.time.as_secs_f64()).sum();
+            let is_optimum = |(found, exact): &(&Solution, &Solution)| {
+                found.objective.unwrap() >= exact.bound.unwrap() - 1e-6
+            };
+            let optima = solutions.iter().zip(&exact).filter(is_optimum).count();
+            let (mean, rate) = (bases / INSTANCES, bases as f64 / seconds);
+            println!("{name:10} {search:12} {mean:10} {rate:15.0} {optima:4}/{INSTANCES}");
         }
     }
 }
