@@ -4,7 +4,7 @@ use karush_core::registry::{Registry, RegistryError};
 use karush_core::settings::Algorithm;
 use karush_formulations::{K1, K2, K3, K3S, K25, K35};
 use karush_linalg_backends::{
-    Cg, Dense, FaerCholesky, FaerLdl, FaerLu, Gmres, Lsmr, Minres, PivotingLdl,
+    Cg, Dense, FaerCholesky, FaerLdl, FaerLu, Gmres, HybridLdl, Lsmr, Minres, PivotingLdl,
 };
 
 /// The method for convex problems when the settings name none.
@@ -28,6 +28,7 @@ fn fill() -> Result<Registry, RegistryError> {
     registry.add_formulation(K35::default())?;
     registry.add_backend(FaerLdl::default())?;
     registry.add_backend(FaerCholesky::default())?;
+    registry.add_backend(HybridLdl::default())?;
     registry.add_backend(PivotingLdl::default())?;
     registry.add_backend(FaerLu::default())?;
     registry.add_backend(Dense::default())?;

@@ -5,6 +5,7 @@ mod cost;
 mod dense;
 mod equilibration;
 mod guards;
+mod hybrid;
 mod inertia;
 mod krylov;
 mod ldl;
@@ -20,6 +21,7 @@ mod threads;
 
 pub use cholesky::FaerCholesky;
 pub use dense::Dense;
+pub use hybrid::HybridLdl;
 pub use krylov::{Cg, Gmres, Krylov, Lsmr, Minres};
 pub use ldl::FaerLdl;
 pub use lu::FaerLu;

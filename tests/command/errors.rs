@@ -46,8 +46,8 @@ fn a_bad_problem_is_refused_even_in_quiet_mode() {
         ("short.mps", SMALL.replace("ENDATA", ""), "cut short"),
         ("integer.mps", SMALL.replace("UP bound", "UI bound"), "the variable a is integer"),
         ("saddle.qps", SMALL.replace("ENDATA", "QUADOBJ\n a a -1\nENDATA"), "not convex"),
-        ("model.NL.gz", SMALL.into(), "does not read AMPL's .nl format"),
-        ("model.lp", "Minimize\n x\nEnd\n".into(), "reads only MPS and QPS"),
+        ("model.NL.gz", SMALL.into(), "model.NL.gz"),
+        ("model.lp", "Minimize\n x\nEnd\n".into(), "it was tried as MPS"),
     ];
     for (file, text, cause) in cases {
         folder.write(file, &text);

@@ -1,5 +1,7 @@
 //! The objects that scripts rely on.
 
+use karush::{Algorithm, Family};
+
 use karush::formats::mps;
 use karush::{Settings, solve};
 use serde_json::{Value, json};
@@ -118,6 +120,10 @@ fn every_listed_part_can_be_chosen() {
         assert!(!parts.is_empty());
         for name in parts.iter().map(|part| part["name"].as_str().unwrap()) {
             assert_says(&text, name);
+            // The other families have tests of their own, on problems of their classes.
+            if name.parse::<Algorithm>().is_ok_and(|known| known.family() != Family::Convex) {
+                continue;
+            }
             assert_eq!(folder.solve(&format!("diet.mps --{kind} {name}"), 0)[kind], name);
         }
     }

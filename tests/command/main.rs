@@ -3,6 +3,7 @@
 mod errors;
 mod files;
 mod json;
+mod nonlinear;
 #[cfg(unix)]
 mod process;
 mod text;

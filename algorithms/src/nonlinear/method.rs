@@ -71,10 +71,11 @@ impl Class {
     /// The first thing that a program has and this class lacks, in words.
     pub fn excludes(self, program: &Program) -> Option<String> {
         let outline = program.outline();
-        let is_limited = |(lower, upper): (f64, f64)| lower.is_finite() || upper.is_finite();
-        let is_range = |limits: (f64, f64)| is_limited(limits) && limits.0 != limits.1;
+        let is_range =
+            |(lower, upper): (f64, f64)| lower != upper && (lower.is_finite() || upper.is_finite());
         let equation = outline.row_bounds().iter().position(|(lower, upper)| lower == upper);
-        if !outline.complementarity.is_empty() && !(self.equations && self.bounds) {
+        let takes_pairs = self.equations && self.bounds;
+        if !outline.complementarity.is_empty() && !takes_pairs {
             Some("complementarity constraints".into())
         } else if let (Some(row), false) = (equation, self.equations) {
             Some(format!("the equation {}", outline.row_name(row)))

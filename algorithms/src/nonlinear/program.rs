@@ -277,6 +277,10 @@ impl Smooth for Program<'_> {
         self.rows.len()
     }
 
+    fn slack_rows(&self) -> &[usize] {
+        &self.slack_rows
+    }
+
     fn decision_count(&self) -> usize {
         self.variables.len()
     }

@@ -157,7 +157,16 @@ impl<'a, 'b> Run<'a, 'b> {
         if std::mem::replace(&mut self.has_begun, true) {
             self.driver.budget.count_step();
         }
-        let accuracy = self.judge(program, x, y);
+        let mut accuracy = self.judge(program, x, y);
+        // Without an objective, any feasible point is optimal with no multipliers at all.
+        let is_flat = |gradient: &[f64]| gradient.iter().all(|&entry| entry == 0.0);
+        if accuracy.primal.is_tolerable()
+            && !accuracy.is_optimal()
+            && program.evaluator.gradient(&self.values.x).is_ok_and(is_flat)
+            && accuracy.objective == self.iteration.measures.accuracy.objective
+        {
+            accuracy = self.judge(program, x, &[]);
+        }
         let infeasibility = PrimalDual { primal: accuracy.primal.size, dual: accuracy.dual.size };
         let iteration = &mut self.iteration;
         iteration.measures = Measures::new(accuracy, infeasibility, accuracy.gap.size);

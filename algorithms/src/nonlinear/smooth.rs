@@ -45,6 +45,11 @@ pub trait Smooth {
         hessian: &mut CsMat<f64>,
     ) -> Result<(), EvaluationError>;
 
+    /// The row of each slack, which it enters with the factor −1.
+    fn slack_rows(&self) -> &[usize] {
+        &[]
+    }
+
     /// The length of x.
     fn variable_count(&self) -> usize {
         self.bounds().lower.len()

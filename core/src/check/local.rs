@@ -4,7 +4,6 @@ use super::{Accuracy, Conflict, Limit, Tolerances, Violation};
 use crate::nonlinear::{EvaluationError, Evaluator, Form, Outline};
 use crate::operator::columns;
 use crate::point::Point;
-use crate::problem::Intervals;
 use crate::vector::{largest, largest_of};
 
 /// Large multipliers raise the scale of the dual residual to at most this many gradients.
@@ -46,8 +45,8 @@ impl Values {
 /// multipliers z that suit them best. A multiplier that leans on a missing limit becomes zero.
 ///
 /// The `gap` is the largest product of a multiplier and the distance to its limit, which counts as
-/// at most 1. A complementarity pair must have its smaller side within the tolerance, and where
-/// both sides vanish, multipliers that are not of opposite signs.
+/// at most 1. A complementarity pair must have its smaller side within the tolerance, and each side
+/// that vanishes counts as an equation.
 pub fn local_accuracy(
     evaluator: &mut Evaluator,
     values: &Values,
@@ -57,7 +56,7 @@ pub fn local_accuracy(
     let (x, sign) = (&values.x[..], evaluator.outline().sense.sign());
     let terms = row_terms(evaluator, values)?;
     let (primal, branch) = feasibility(evaluator.outline(), values, &terms, tolerances);
-    let row_limits = branch.as_ref().map_or(evaluator.outline().row_bounds(), Branch::row_bounds);
+    let row_limits = branch.as_ref().map_or(evaluator.outline().row_bounds(), Outline::row_bounds);
     for (i, y) in point.y.iter_mut().enumerate() {
         *y = if row_limits.side(i, sign * *y).is_finite() { *y } else { 0.0 };
     }
@@ -94,10 +93,6 @@ pub fn local_accuracy(
         let is_equation = row_limits.lower[i] == row_limits.upper[i];
         let distance = room - row_allowance(tolerances, terms[i], limit);
         lean(y, if is_equation { 0.0 } else { distance.max(0.0) });
-    }
-    for &(row, variable, side) in branch.iter().flat_map(|branch| &branch.corners) {
-        let (y, z) = (side * sign * point.y[row], side * sign * point.z[variable]);
-        residual = residual.max(if y * z < 0.0 { y.abs().min(z.abs()) } else { 0.0 });
     }
 
     let is_finite = largest(&point.y).is_finite() && pull.is_finite();
@@ -137,33 +132,20 @@ pub fn local_conflicts(
         }
     }
     faults.sort_by(|a, b| b.0.total_cmp(&a.0));
+    // Beside the largest share, a very small one is only what the method left unconverged.
+    let least = faults.first().map_or(0.0, |first| STATIONARY * first.0);
+    faults.retain(|fault| fault.0 >= least);
     let is_proved = !faults.is_empty() && gain <= STATIONARY * violation;
     Ok(is_proved.then(|| faults.into_iter().map(|(_, conflict)| conflict).collect()))
 }
 
-/// The limits of the piece of a complementarity problem that a point lies on.
-struct Branch {
-    limits: Outline,
-    /// The pairs whose sides both vanish: row, variable, and +1 at a lower limit or −1 at an upper.
-    corners: Vec<(usize, usize, f64)>,
-}
-
-impl Branch {
-    fn bounds(&self) -> Intervals<'_> {
-        self.limits.bounds()
-    }
-
-    fn row_bounds(&self) -> Intervals<'_> {
-        self.limits.row_bounds()
-    }
-}
-
+/// The violation, and the limits of the branch of a complementarity problem that the point is on.
 fn feasibility(
     outline: &Outline,
     Values { x, rows, .. }: &Values,
     terms: &[f64],
     tolerances: Tolerances,
-) -> (Violation, Option<Branch>) {
+) -> (Violation, Option<Outline>) {
     let (mut size, mut excess) = (0.0_f64, 0.0_f64);
     let mut miss = |error: f64, allowed: f64| {
         (size, excess) = (size.max(error), excess.max(error / allowed));
@@ -173,27 +155,22 @@ fn feasibility(
         miss((rows[i] - nearest).abs(), row_allowance(tolerances, terms[i], nearest));
     }
     let branch = (!outline.complementarity.is_empty()).then(|| {
-        let limits = Outline::new(0, 0)
+        let mut limits = Outline::new(0, 0)
             .with_bounds(&*outline.lower, &*outline.upper)
             .with_row_bounds(&*outline.row_lower, &*outline.row_upper);
-        let mut branch = Branch { limits, corners: Vec::new() };
         for pair in &outline.complementarity {
-            let (i, j, limits) = (pair.row, pair.variable, &mut branch.limits);
+            let (i, j) = (pair.row, pair.variable);
             let (lower, upper) = (outline.lower[j], outline.upper[j]);
             let allowed = row_allowance(tolerances, terms[i], 0.0);
             miss((x[j] - (x[j] - rows[i]).max(lower).min(upper)).abs(), allowed);
-            let is_row_zero = rows[i].abs() <= allowed;
-            if is_row_zero {
+            if rows[i].abs() <= allowed {
                 (limits.row_lower[i], limits.row_upper[i]) = (0.0, 0.0);
             }
             if let Some(limit) = [lower, upper].into_iter().find(|l| (x[j] - l).abs() <= allowed) {
                 (limits.lower[j], limits.upper[j]) = (limit, limit);
-                if is_row_zero && lower < upper {
-                    branch.corners.push((i, j, if limit == lower { 1.0 } else { -1.0 }));
-                }
             }
         }
-        branch
+        limits
     });
     (Violation { size, excess }, branch)
 }

@@ -64,6 +64,28 @@ impl Factors {
         self.pivots.finish()
     }
 
+    /// Sets the size to expect of each pivot: the greatest Kᵢⱼ² over the largest entry of row j.
+    pub fn measure_rows(&mut self, structure: &Structure, values: &[f64]) {
+        let (largest, sizes) = (&mut self.vector, &mut self.pivots.sizes);
+        let entries = || {
+            let pairs = structure.matrix.pairs();
+            pairs.map(|(j, entry)| (entry.index as usize, j, values[entry.source as usize].abs()))
+        };
+        let raise = |slot: &mut f64, value: f64| *slot = if value > *slot { value } else { *slot };
+        largest.fill(f64::MIN_POSITIVE);
+        entries().for_each(|(i, j, entry)| {
+            raise(&mut largest[i], entry);
+            raise(&mut largest[j], entry);
+        });
+        largest.iter_mut().for_each(|entry| *entry = entry.recip());
+        sizes.clear();
+        sizes.resize(largest.len(), f64::MIN_POSITIVE);
+        entries().for_each(|(i, j, entry)| {
+            raise(&mut sizes[i], entry * largest[j] * entry);
+            raise(&mut sizes[j], entry * largest[i] * entry);
+        });
+    }
+
     fn thin_columns(&mut self, structure: &Structure, values: &[f64]) {
         let (work, thin, rows) =
             (&mut self.column[..], &mut self.thin[..], &structure.thin.items[..]);
@@ -74,7 +96,10 @@ impl Factors {
             let span = structure.thin.span(column);
             if structure.links.span(column).is_empty() {
                 // A leaf of the tree, as most columns are, has the matrix's own pattern.
-                let inverse = self.pivots.accept(column, pivot, terms, structure.signs[column]);
+                let below =
+                    entries[1..].iter().map(|entry| (entry.index, values[entry.source as usize]));
+                let inverse =
+                    self.pivots.accept(column, (pivot, terms), structure.signs[column], below);
                 for (value, entry) in thin[span].iter_mut().zip(&entries[1..]) {
                     *value = inverse * values[entry.source as usize];
                 }
@@ -92,7 +117,9 @@ impl Factors {
                     work[row as usize] -= weight * value;
                 }
             }
-            let inverse = self.pivots.accept(column, pivot, terms, structure.signs[column]);
+            let below = rows[span.clone()].iter().map(|&row| (row, work[row as usize]));
+            let inverse =
+                self.pivots.accept(column, (pivot, terms), structure.signs[column], below);
             for (&row, value) in rows[span.clone()].iter().zip(&mut thin[span]) {
                 *value = inverse * std::mem::take(&mut work[row as usize]);
             }

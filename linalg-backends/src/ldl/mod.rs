@@ -39,6 +39,27 @@ pub struct FaerLdl {
     threads: Threads,
 }
 
+impl FaerLdl {
+    /// Factors a matrix whose pivots may have either sign, as `hybrid-ldl` describes. From then on,
+    /// until the next analysis, every matrix is treated so.
+    pub(crate) fn factor_indefinite(
+        &mut self,
+        matrix: &SystemMatrix,
+    ) -> Result<Factorization, LinearError> {
+        self.factors.measure_rows(&self.structure, self.values(matrix)?);
+        let replaced = self.factor(matrix)?.replaced_pivots;
+        Ok(Factorization::new(Some(self.factors.pivots.inertia()), replaced))
+    }
+
+    fn values<'a>(&self, matrix: &SystemMatrix<'a>) -> Result<&'a [f64], LinearError> {
+        let values = matrix.entries()?.data();
+        if (matrix.order(), values.len()) != self.structure.analysed_size() {
+            return Err(LinearError::Other("the pattern is not the one analysed".into()));
+        }
+        Ok(values)
+    }
+}
+
 impl Backend for FaerLdl {
     fn name(&self) -> &str {
         "faer-ldl"
@@ -71,10 +92,7 @@ impl Backend for FaerLdl {
     }
 
     fn factor(&mut self, matrix: &SystemMatrix) -> Result<Factorization, LinearError> {
-        let values = matrix.entries()?.data();
-        if (matrix.order(), values.len()) != self.structure.analysed_size() {
-            return Err(LinearError::Other("the pattern is not the one analysed".into()));
-        }
+        let values = self.values(matrix)?;
         let (factors, structure) = (&mut self.factors, &*self.structure);
         let replaced = self.threads.run(|par| factors.compute(structure, values, par))?;
         Ok(Factorization::new(None, replaced))

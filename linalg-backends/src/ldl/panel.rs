@@ -148,7 +148,9 @@ fn factor_narrow(
             subtract_columns(target, earlier, height, &weights[..column - columns.start]);
         }
         let all_terms = pivots.terms[first + column] + terms[column];
-        let inverse = pivots.accept(first + column, target[0], all_terms, signs[first + column]);
+        let below = panel.rows[column + 1..].iter().copied().zip(target[1..].iter().copied());
+        let inverse =
+            pivots.accept(first + column, (target[0], all_terms), signs[first + column], below);
         for (value, terms) in target[1..].iter_mut().zip(&mut terms[column + 1..]) {
             let entry = *value * inverse;
             *terms += (entry * *value).abs();

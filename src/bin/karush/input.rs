@@ -9,6 +9,7 @@ use karush::{Error, QuadraticProgram, Solution, Solver, files};
 
 use crate::Failure;
 
+#[expect(clippy::large_enum_variant, reason = "a run has only one")]
 pub enum Input {
     Mps(mps::Model),
     Nl(nl::File),

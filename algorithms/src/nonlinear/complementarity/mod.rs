@@ -22,7 +22,7 @@ const ROUGH: f64 = 1e-6;
 /// A branch is picked once no pair has both its sides above this.
 const SEPARATED: f64 = 1e-3;
 /// The most times that the answer moves on to a neighbouring branch.
-const MOST_SWITCHES: usize = 5;
+const MOST_SWITCHES: usize = 50;
 
 pub fn solve(
     driver: &mut Driver,

@@ -20,6 +20,9 @@ const WATCHDOG_STEPS: usize = 3;
 /// A rejected step is still taken if it cuts the residuals to this share, this many times in a row.
 const RESIDUAL_PROGRESS: f64 = 0.9999;
 const MOST_BY_RESIDUALS: usize = 10;
+/// That is tried before any backtracking if φ changes by less than this share, as noise might do.
+const NOISE: f64 = 1e-10;
+const DECISIVE_PROGRESS: f64 = 0.9;
 /// The run is stuck after this many steps in a row that change nothing.
 const MOST_TINY: usize = 10;
 
@@ -27,6 +30,8 @@ const MOST_TINY: usize = 10;
 #[derive(Default)]
 pub struct History {
     shortened: usize,
+    /// Whether the last step was cut short of what the bounds allowed.
+    pub was_shortened: bool,
     tiny: usize,
     by_residuals: usize,
     watchdog: Option<Watchdog>,
@@ -79,7 +84,7 @@ impl Search {
             self.history.by_residuals = 0;
         } else if self.history.by_residuals < MOST_BY_RESIDUALS {
             self.history.by_residuals += 1;
-            progress = self.judge_by_residuals(problem);
+            progress = self.judge_by_residuals(problem, RESIDUAL_PROGRESS);
         }
         Ok(progress)
     }
@@ -113,7 +118,16 @@ impl Search {
                 {
                     progress = self.correct(problem, from, lengths.primal)?;
                 }
+                let noise = NOISE * from.merit.objective.abs().max(1.0);
+                let change = (trial.objective - from.merit.objective).abs();
+                if progress.is_none()
+                    && is_whole
+                    && change.max(from.slope.abs()).max(trial.violation) <= noise
+                {
+                    progress = self.judge_by_residuals(problem, DECISIVE_PROGRESS);
+                }
                 if progress.is_some() {
+                    self.history.was_shortened = !is_whole;
                     self.history.shortened = if is_whole { 0 } else { self.history.shortened + 1 };
                     return Ok(progress);
                 }
@@ -187,7 +201,7 @@ impl Search {
     }
 
     /// Near a solution rounding can hide the progress in θ and φ, which the residuals still show.
-    fn judge_by_residuals(&mut self, problem: &mut dyn Smooth) -> Option<Progress> {
+    fn judge_by_residuals(&mut self, problem: &mut dyn Smooth, share: f64) -> Option<Progress> {
         let size = |search: &mut Self| {
             search.aim_at(search.barrier.mu);
             search.residual.iter().map(|entry| entry.abs()).sum::<f64>()
@@ -196,7 +210,7 @@ impl Search {
         let length = longest.primal.min(longest.dual);
         self.probe(problem, length)?;
         let progress = self.take(problem, PrimalDual { primal: length, dual: length })?;
-        if size(self) <= RESIDUAL_PROGRESS * before {
+        if size(self) <= share * before {
             return Some(progress);
         }
         self.exchange();
@@ -247,7 +261,7 @@ impl Search {
         trial.z.copy_from_slice(&self.state.z);
         add_scaled(&mut trial.y, lengths.primal, step.y);
         add_scaled(&mut trial.z, lengths.dual, step.z);
-        trial.safeguard_multipliers(if self.barrier.is_free {
+        trial.safeguard_multipliers(if self.barrier.is_free() {
             trial.mean_product().max(self.barrier.mu)
         } else {
             self.barrier.mu

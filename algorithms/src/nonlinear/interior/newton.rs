@@ -3,7 +3,7 @@
 use karush_core::backend::LinearError;
 use karush_core::newton::{Curvature, LinearWork, Parts};
 use karush_core::nonlinear::NonlinearError;
-use karush_core::vector::{add_scaled, dot};
+use karush_core::vector::{add_scaled, dot, largest};
 use nalgebra::{DMatrix, DVector, Dyn, LU};
 use sprs::CsMat;
 
@@ -15,6 +15,12 @@ use crate::nonlinear::{Run, Slopes, Smooth};
 
 /// δc is this times μ^¼.
 const DUAL_SHIFT: f64 = 1e-8;
+/// Where the rows force a variable onto its bound, the barrier problem has no solution, and the
+/// multipliers grow without end. Once one passes this near feasibility, δc is this times μ at least,
+/// which stops them. That lasts until a step has to be shortened, which the shift may have caused.
+const NEARLY_FEASIBLE: f64 = 1e-4;
+const RUNAWAY: f64 = 1e7;
+const LEAST_DUAL_SHIFT: f64 = 1e-8;
 /// A step with a larger relative error than this shows that the matrix is as good as singular.
 const INACCURATE: f64 = 1e-5;
 /// The approximation starts afresh after this many pairs in a row were of no use.
@@ -39,6 +45,9 @@ impl<'a> At<'a> {
 pub struct Newton {
     system: KktSystem,
     pub correction: InertiaCorrection,
+    /// The δw that the next system starts from.
+    pub caution: f64,
+    least_dual_shift: f64,
     /// It has no entries if there is an approximation.
     hessian: CsMat<f64>,
     approximation: Option<Approximation>,
@@ -75,7 +84,14 @@ impl Newton {
             capacitance: None,
         });
         let system = KktSystem::new(solver, at.with(&hessian), settings.threads)?;
-        Ok(Self { system, correction: InertiaCorrection::default(), hessian, approximation })
+        Ok(Self {
+            system,
+            correction: InertiaCorrection::default(),
+            caution: 0.0,
+            least_dual_shift: 0.0,
+            hessian,
+            approximation,
+        })
     }
 
     pub fn is_exact(&self) -> bool {
@@ -111,11 +127,17 @@ impl Newton {
     }
 
     /// Starts on the system of a new iterate. Where the Hessian does not exist, the last one stays.
-    pub fn begin(&mut self, problem: &mut dyn Smooth, state: &State, mu: f64) {
+    pub fn begin(&mut self, problem: &mut dyn Smooth, state: &State, mu: f64, was_shortened: bool) {
         if self.is_exact() {
             _ = problem.hessian(&state.sample.x, 1.0, &state.y, &mut self.hessian);
         }
         self.correction.begin(if state.y.is_empty() { 0.0 } else { DUAL_SHIFT * mu.powf(0.25) });
+        self.correction.primal = std::mem::take(&mut self.caution);
+        let was_shifted = self.least_dual_shift > 0.0 && !was_shortened;
+        let is_running_away =
+            largest(&state.z) > RUNAWAY && largest(&state.sample.rows) <= NEARLY_FEASIBLE;
+        self.least_dual_shift =
+            if was_shifted || is_running_away { LEAST_DUAL_SHIFT * mu } else { 0.0 };
     }
 
     /// Factors with the least shifts that give the inertia of a minimum and an accurate step, and
@@ -128,13 +150,17 @@ impl Newton {
     ) -> Result<bool, LinearError> {
         loop {
             self.system.primal_shift.fill(self.correction.primal);
-            self.system.dual_shift.fill(self.correction.dual);
+            self.system.dual_shift.fill(self.correction.dual.max(self.least_dual_shift));
             if let Some(Approximation { matrix, decisions, .. }) = &self.approximation {
                 self.system.primal_shift[..*decisions]
                     .fill(self.correction.primal + matrix.scale());
             }
             let mut found = self.system.factor(at.with(&self.hessian))?;
-            if found == Definiteness::Positive {
+            // Rows that are still dependent despite their shift may yet be consistent.
+            let is_degenerate = found == Definiteness::Singular
+                && self.correction.dual > 0.0
+                && self.system.may_be_positive();
+            if found == Definiteness::Positive || is_degenerate {
                 self.solve_for_terms(at)?;
                 let error = self.solve(at, residual, step)?;
                 if error <= INACCURATE {

@@ -22,6 +22,8 @@ const LARGEST_MULTIPLIER: f64 = 1e3;
 const SOLVED: f64 = 1e-8;
 /// The phase ends after this many failed line searches of its own.
 const MOST_FAILURES: usize = 5;
+/// The least δw after a failure at a feasible point, and its growth.
+const CAUTION: (f64, f64) = (1e-4, 1e3);
 
 /// Moves the search to a point that misses the rows by less, or says why the run must end.
 pub fn restore(
@@ -29,14 +31,14 @@ pub fn restore(
     program: &mut Program,
     run: &mut Run,
 ) -> Result<Result<Progress, Ending>, NonlinearError> {
-    search.barrier.hold(search.state.mean_product());
+    search.barrier.hold();
     search.history = History::default();
     let (mu, n) = (search.barrier.mu, program.variable_count());
     let entry = search.state.merit(mu);
     if run.accuracy().primal.is_tolerable()
         && largest(&search.state.sample.rows) <= run.tolerances().allowed(1.0)
     {
-        return Ok(Err(Ending::Stalled("the line search failed at a feasible point".into())));
+        return Ok(retry_cautiously(search));
     }
     search.acceptance.bar(entry);
 
@@ -103,6 +105,17 @@ pub fn restore(
             inner.slopes.evaluate(&mut elastic, &inner.state.sample.x)?;
         }
     }
+}
+
+/// At a feasible point there is nothing to restore, so the next step is one of steeper descent.
+fn retry_cautiously(search: &mut Search) -> Result<Progress, Ending> {
+    search.retries += 1;
+    if search.retries > MOST_FAILURES {
+        return Err(Ending::Stalled("the line search failed at a feasible point".into()));
+    }
+    search.acceptance.filter.clear();
+    search.newton.caution = (CAUTION.1 * search.newton.correction.primal).max(CAUTION.0);
+    Ok(Progress { mu: search.barrier.mu, ..Progress::default() })
 }
 
 /// The point with the x of `from` and the p and q that are best for it (33).

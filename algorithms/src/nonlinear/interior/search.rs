@@ -23,6 +23,8 @@ pub struct Search {
     pub newton: Newton,
     pub acceptance: Acceptance,
     pub(super) history: History,
+    /// The line searches that have failed at a feasible point, with this μ.
+    pub(super) retries: usize,
     /// The most second-order corrections.
     pub(super) corrections: usize,
     /// The right-hand side of the Newton system, and its solution (Δx, Δy, Δz).
@@ -46,6 +48,7 @@ impl Search {
         Ok(Self {
             acceptance: Acceptance::new(state.merit(barrier.mu).violation),
             history: History::default(),
+            retries: 0,
             corrections: run.settings().interior.corrections,
             residual: vec![0.0; newton.sizes().total()],
             step: vec![0.0; newton.sizes().total()],
@@ -63,17 +66,22 @@ impl Search {
     pub fn advance(&mut self, problem: &mut dyn Smooth) -> Result<Option<Progress>, LinearError> {
         let (mu, errors) = (self.barrier.mu, self.errors());
         self.barrier.review(errors, self.state.mean_product(), self.history.was_step_tiny());
-        self.newton.begin(problem, &self.state, self.barrier.mu);
-        self.aim_at(if self.barrier.is_free { 0.0 } else { self.barrier.mu });
+        let was_shortened = std::mem::take(&mut self.history.was_shortened);
+        if was_shortened {
+            self.barrier.hold();
+        }
+        self.newton.begin(problem, &self.state, self.barrier.mu, was_shortened);
+        self.aim_at(if self.barrier.is_free() { 0.0 } else { self.barrier.mu });
         let at = At { state: &self.state, slopes: &self.slopes, boundary: &self.boundary };
         if !self.newton.factor_and_solve(at, &self.residual, &mut self.step)? {
             return Ok(None);
         }
-        if self.barrier.is_free || self.barrier.mu != mu {
+        if self.barrier.is_free() || self.barrier.mu != mu {
             self.acceptance.filter.clear();
             self.history.restart();
+            self.retries *= usize::from(self.barrier.is_free());
         }
-        if self.barrier.is_free
+        if self.barrier.is_free()
             && let Some(progress) = self.predict_and_correct(problem)?
         {
             return Ok(Some(progress));

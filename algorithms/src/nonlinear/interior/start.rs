@@ -16,7 +16,7 @@ const LARGEST_ESTIMATE: f64 = 1e3;
 const RELAXATION: f64 = 0.3;
 /// How far a warm start is moved inside its bounds.
 const WARM_PUSH: f64 = 1e-6;
-/// The μ of a warm start, as a share of its error.
+/// The μ of a warm start, as a share of its error, or of the μ of a cold one if that is less.
 const WARM_SHARE: f64 = 0.01;
 /// The last μ, as a share of the tolerance. It is less if there are more bounds than this.
 const FLOOR_SHARE: f64 = 0.1;
@@ -72,8 +72,9 @@ fn take_multipliers(search: &mut Search, (y, z): (Vec<f64>, Vec<f64>)) {
     let on_bounds =
         search.boundary.bounds.iter().map(|bound| (bound.sign * z[bound.variable]).max(0.0));
     (search.state.y, search.state.z) = (y, on_bounds.collect());
-    let mu =
-        (WARM_SHARE * search.errors().at(0.0)).min(search.barrier.mu).max(search.barrier.floor);
+    let mu = (WARM_SHARE * search.errors().at(0.0))
+        .min(WARM_SHARE * search.barrier.mu)
+        .max(search.barrier.floor);
     for (z, s) in search.state.z.iter_mut().zip(&search.state.slacks) {
         *z = z.max(mu / s.max(mu.sqrt()));
     }

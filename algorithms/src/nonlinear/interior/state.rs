@@ -10,6 +10,8 @@ use crate::nonlinear::{Sample, Slopes, Smooth};
 const DAMPING: f64 = 1e-5;
 /// κΣ. A multiplier stays within this factor of μ/s.
 const WIDEST_DEVIATION: f64 = 1e10;
+/// A slack variable is reset only if it keeps this share of its distance to each limit.
+const KEPT_DISTANCE: f64 = 0.5;
 /// Multipliers whose mean is above this scale the errors down.
 const LARGE_MULTIPLIER: f64 = 100.0;
 
@@ -59,8 +61,33 @@ impl State {
         self.sample.x.copy_from_slice(&from.sample.x);
         self.slacks.copy_from_slice(&from.slacks);
         boundary.advance(&mut self.sample.x, &mut self.slacks, length, step);
+        self.sample.evaluate(problem)?;
+        self.reset_slacks(problem, boundary);
         self.barrier = barrier_term(boundary, &self.slacks);
-        self.sample.evaluate(problem)
+        Ok(())
+    }
+
+    /// Sets each slack variable to its row's value, unless that takes it much nearer to a limit.
+    /// Otherwise the curvature of an inequality that is far from active would count as violation.
+    fn reset_slacks(&mut self, problem: &dyn Smooth, boundary: &Boundary) {
+        let (first, rows) = (problem.decision_count(), problem.slack_rows());
+        let mut place = boundary.bounds.partition_point(|bound| bound.variable < first);
+        for (bounds, &row) in
+            boundary.bounds[place..].chunk_by(|a, b| a.variable == b.variable).zip(rows)
+        {
+            let (slacks, change) =
+                (&mut self.slacks[place..][..bounds.len()], self.sample.rows[row]);
+            if bounds
+                .iter()
+                .zip(&*slacks)
+                .all(|(bound, s)| s + bound.sign * change >= KEPT_DISTANCE * s)
+            {
+                bounds.iter().zip(slacks).for_each(|(bound, s)| *s += bound.sign * change);
+                self.sample.x[bounds[0].variable] += change;
+                self.sample.rows[row] = 0.0;
+            }
+            place += bounds.len();
+        }
     }
 
     /// θ = ‖c‖₁ and φ.

@@ -61,6 +61,7 @@ pub struct KktSystem {
     solver: NewtonSolver,
     refiner: Refiner,
     sizes: Parts<usize>,
+    may_be_positive: bool,
 }
 
 impl KktSystem {
@@ -80,7 +81,14 @@ impl KktSystem {
             .with_blocks((&primal_shift, &dual_shift), |blocks| solver.analyse(blocks, threads))?;
         primal_shift.fill(0.0);
         dual_shift.fill(0.0);
-        Ok(Self { primal_shift, dual_shift, solver, refiner: Refiner::new(sizes), sizes })
+        Ok(Self {
+            primal_shift,
+            dual_shift,
+            solver,
+            refiner: Refiner::new(sizes),
+            sizes,
+            may_be_positive: false,
+        })
     }
 
     /// The sizes of the parts of a residual or a step.
@@ -96,17 +104,26 @@ impl KktSystem {
     /// Factors the matrix with the present shifts.
     pub fn factor(&mut self, at: Linearization) -> Result<Definiteness, LinearError> {
         let shifts = (&self.primal_shift[..], &self.dual_shift[..]);
+        self.may_be_positive = false;
         let found = match at.with_blocks(shifts, |blocks| self.solver.factor(blocks)) {
             Err(LinearError::Breakdown) => return Ok(Definiteness::Singular),
             other => other?.inertia,
         };
         let expected = self.solver.expected_inertia();
-        Ok(match found.unwrap_or(expected) {
+        let found = found.unwrap_or(expected);
+        self.may_be_positive = found.negative == expected.negative;
+        Ok(match found {
             inertia if inertia == expected => Definiteness::Positive,
             // In exact arithmetic rows of full rank give that many positive eigenvalues at least.
             inertia if inertia.positive > expected.positive => Definiteness::Indefinite,
             _ => Definiteness::Singular,
         })
+    }
+
+    /// Whether the last factors exist, and miss the inertia of a minimum only by zero pivots in
+    /// the rows, if at all.
+    pub fn may_be_positive(&self) -> bool {
+        self.may_be_positive
     }
 
     /// Overwrites `step` with the solution for `residual`, and returns its relative error, which is
