@@ -54,8 +54,8 @@ pub enum Error {
 
     /// Some variables are not continuous.
     #[error(
-        "the variable {variable} is {}{}. Karush solves continuous problems only, \
-         and does not relax this one",
+        "the variable {variable} is {}{}. This method does not relax it; \
+         a linear problem can be solved by branch-and-bound",
         if *kind == VariableKind::Integer { "integer" } else { "semi-continuous" },
         if *count > 1 { format!(", and {count} variables in all are not continuous") } else { String::new() }
     )]

@@ -2,6 +2,7 @@
 
 mod brute_force;
 mod classes;
+mod command;
 mod integer;
 mod limits;
 mod semivectorial;

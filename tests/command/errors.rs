@@ -44,7 +44,6 @@ fn a_bad_problem_is_refused_even_in_quiet_mode() {
         ("empty.mps", String::new(), "empty.mps: the file is empty"),
         ("typo.mps", SMALL.replace("cost 3", "cots 3"), "typo.mps, line 7"),
         ("short.mps", SMALL.replace("ENDATA", ""), "cut short"),
-        ("integer.mps", SMALL.replace("UP bound", "UI bound"), "the variable a is integer"),
         ("saddle.qps", SMALL.replace("ENDATA", "QUADOBJ\n a a -1\nENDATA"), "not convex"),
         ("model.NL.gz", SMALL.into(), "model.NL.gz"),
         ("model.lp", "Minimize\n x\nEnd\n".into(), "it was tried as MPS"),

@@ -1,6 +1,7 @@
 //! The `karush` command. `docs/command-line.md` is its manual.
 
 mod ampl;
+mod bilevel;
 mod check_plugin;
 mod compare;
 mod console;

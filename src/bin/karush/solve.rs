@@ -13,7 +13,7 @@ use crate::input::Input;
 use crate::log::{self, IterationLog};
 use crate::summary::Summary;
 use crate::wording::labelled;
-use crate::{Failure, NO_SOLUTION, destination, input, interrupt, json, plugins};
+use crate::{Failure, NO_SOLUTION, bilevel, destination, input, interrupt, json, plugins};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -47,6 +47,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     flags: SettingsFlags,
+
+    #[command(flatten)]
+    search: bilevel::Flags,
 }
 
 impl Arguments {
@@ -79,6 +82,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let started = Instant::now();
     let mut model = input::read(file)?;
     let (reading_time, problem) = (started.elapsed(), &model.outline());
+    let (flags, json) = (&arguments.search, arguments.json);
+    let task = bilevel::Task { file, settings, flags, output: output.as_deref(), json, log };
+    if let Some(ending) = task.run(&model) {
+        return ending;
+    }
 
     let mut solver = Solver::new(settings.clone()).with_registry(registry);
     if !quiet {
