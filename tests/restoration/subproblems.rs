@@ -64,7 +64,7 @@ fn assert_stationary(p: &[f64], gradient: &[f64], region: &Region, tolerance: f6
 fn degenerate_and_nonconvex_programs_of_any_scale_end_at_kkt_points() {
     let (mut random, mut solver) = (fastrand::Rng::with_seed(1), ActiveSet::default());
     with_run(|run| {
-        for case in 0..600 {
+        for case in 0..2000 {
             let (n, m, size) = (random.usize(1..10), random.usize(0..6), [1.0, 1e-9][case % 2]);
             let is_linear = case % 3 == 0;
             let hessian =

@@ -102,7 +102,7 @@ impl Face {
         let held = vec![false; problem.gradient.len()];
         self.load(problem, &held);
         match self.factor(problem, &held)? {
-            Definiteness::Singular => {
+            Definiteness::Singular if self.give == 0.0 => {
                 self.give = FAINT;
                 self.factor(problem, &held)
             }
@@ -172,6 +172,10 @@ impl Face {
         }
         masked(&mut self.hessian, problem.hessian, |i, j| held[i] || held[j]);
         masked(&mut self.jacobian, problem.jacobian, |_, j| held[j]);
+        let free_count = held.iter().filter(|&&is_held| !is_held).count();
+        if problem.softness == 0.0 && free_count < self.row_units.len() {
+            self.give = self.give.max(FAINT);
+        }
         self.correction.begin(0.0);
         (self.floor, self.held) = (0.0, None);
     }

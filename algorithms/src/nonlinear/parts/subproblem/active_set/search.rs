@@ -15,11 +15,15 @@ use crate::nonlinear::parts::subproblem::{Minimizer, Quadratic, Termination};
 const ACCURACY: f64 = 1e-10;
 /// A multiplier's sign means nothing below this share of its terms.
 const ROUNDING: f64 = 1e-14;
+/// A step that crosses a bound by this share of its size, or of the point's, does not cross it.
+const OVERSHOOT: f64 = 1e-12;
 /// The steps allowed are this many, and so many more per variable.
 const MOST_STEPS: (usize, usize) = (100, 3);
 /// Following negative curvature to a local minimizer can take a step per variable, for a gain that
 /// the model seldom delivers.
 const MOST_CURVED_STEPS: usize = 30;
+/// How often a face may be left before the multipliers take a step.
+const MOST_VISITS: usize = 3;
 /// A direction along which the merit function falls for this many lengths is a ray.
 const LONGEST_STRETCH: f64 = 1e6;
 /// In the merit function the rows give this much, so that rounding in them does not count.
@@ -124,6 +128,16 @@ impl<'a> Search<'a> {
         let solution = self.face.solve(self.problem, &at.held, &residual, is_free)?;
         Ok(solution.map(|mut step| {
             let change = step.split_off(at.p.len());
+            // Holding a bound that only rounding crosses would make the rows dependent.
+            let noise = OVERSHOOT * largest(&at.p).max(largest(&step));
+            for ((step, p), (lower, upper)) in
+                step.iter_mut().zip(&at.p).zip(self.problem.bounds.iter())
+            {
+                let within = step.clamp(lower - p, upper - p);
+                if (*step - within).abs() <= noise {
+                    *step = within;
+                }
+            }
             (step, change)
         }))
     }
@@ -183,26 +197,31 @@ impl<'a> Search<'a> {
         true
     }
 
-    /// Lets go of every variable that pulls away from its bound, and says whether there was one.
-    /// A face is left only once, since rounding could bring the search back to it for ever.
+    /// Lets go of the variables that pull away from their bounds, and says whether it did.
+    ///
+    /// Letting go of all can lead back to the same face. The one that pulls hardest is sure to move
+    /// inwards, so then it goes alone. If even that leads back, its pull is rounding error.
     fn release(&mut self, y: &[f64]) -> bool {
+        let (Position { p, held }, problem) = (&mut self.at, self.problem);
         let mut digest = DefaultHasher::new();
-        let Position { p, held } = &mut self.at;
-        let (problem, mut has_released) = (self.problem, false);
         (0..p.len()).for_each(|j| (held[j], p[j] <= problem.bounds.lower[j]).hash(&mut digest));
-        if self.left.contains(&digest.finish()) {
-            return false;
-        }
+        let visits = self.left.iter().filter(|&&face| face == digest.finish()).count();
         self.left.push(digest.finish());
-        let gradient = problem.reduced_gradient(p, y);
+
+        let (gradient, mut pulled) = (problem.reduced_gradient(p, y), Vec::new());
         for (j, (rows, entries)) in columns(problem.jacobian).enumerate() {
             let terms: f64 = rows.iter().zip(entries).map(|(&i, a)| (a * y[i]).abs()).sum();
-            let is_pulled = gradient[j].abs() > ROUNDING * (terms + problem.gradient[j].abs());
-            if held[j] && is_pulled && p[j] != problem.bounds.side(j, gradient[j]) {
-                (held[j], has_released) = (false, true);
+            let is_clear = gradient[j].abs() > ROUNDING * (terms + problem.gradient[j].abs());
+            if held[j] && is_clear && p[j] != problem.bounds.side(j, gradient[j]) {
+                pulled.push(j);
             }
         }
-        has_released
+        if visits > 0 {
+            pulled.sort_by(|&a, &b| gradient[b].abs().total_cmp(&gradient[a].abs()));
+            pulled.truncate(usize::from(visits < MOST_VISITS));
+        }
+        pulled.iter().for_each(|&j| held[j] = false);
+        !pulled.is_empty()
     }
 
     /// What the rows' shift leaves of their violation, unless that is negligible. Soft rows
