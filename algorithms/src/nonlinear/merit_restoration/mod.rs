@@ -85,8 +85,7 @@ impl Method for MeritRestoration<'_> {
 
     fn run(&mut self, program: &mut Program, run: &mut Run) -> Result<Ending, NonlinearError> {
         let settings = &run.settings().merit_restoration;
-        let mut usual = GaussNewton::default();
-        usual.least_regularization = settings.least_regularization;
+        let mut usual = GaussNewton { least_regularization: settings.least_regularization };
         let restoration = self.restoration.as_deref_mut().unwrap_or(&mut usual);
         self.solver.reset();
         prepare(program, run)?;
