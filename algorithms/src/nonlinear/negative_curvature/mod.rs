@@ -1,24 +1,153 @@
-//! `negative-curvature`.
+//! The method of Moguerza and Prieto, "An augmented Lagrangian interior-point method using
+//! directions of negative curvature" (2003), whose numbers the comments cite.
+//!
+//! It searches along a curve that mixes a modified Newton step with a direction of negative
+//! curvature, and so leaves saddle points. Each bound has its own barrier parameter, and each row
+//! its own penalty.
 
+mod curve;
+mod newton;
+mod parameters;
+mod state;
+
+use karush_core::interior::PrimalDual;
 use karush_core::nonlinear::NonlinearError;
+use karush_core::vector::largest;
 
-use super::{Class, Ending, Method, Program, Run};
+use super::parts::curvature::may_hide_saddle;
+use super::{Class, Ending, Flow, Method, Program, Progress, Run, Smooth};
+use curve::Curve;
+use newton::Newton;
+use parameters::Parameters;
+use state::State;
 
-/// The method `negative-curvature`.
-#[derive(Clone, Debug, Default)]
+/// An iterate beyond this has run away.
+const DIVERGED: f64 = 1e20;
+/// The most steps in a row that gain no more than rounding error.
+const MOST_IDLE: usize = 30;
+
+type Observer<'a> = Option<Box<dyn FnMut(&Step) + 'a>>;
+
+/// The method `negative-curvature`, which takes every problem with second derivatives.
+#[derive(Default)]
+pub struct NegativeCurvature<'a> {
+    observer: Observer<'a>,
+}
+
+/// One iteration, on the scaled program with its slacks.
+#[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub struct NegativeCurvature {}
+pub struct Step<'a> {
+    /// The variables, before and after.
+    pub x: [&'a [f64]; 2],
+    /// The rows' multipliers λ, before and after.
+    pub y: [&'a [f64]; 2],
+    /// The barrier parameter of each bound.
+    pub mu: &'a [f64],
+    /// The penalty of each row.
+    pub rho: &'a [f64],
+    /// The descent direction dx.
+    pub descent: &'a [f64],
+    /// The direction of negative curvature dn, which is zero if none was used.
+    pub negative: &'a [f64],
+    /// φ″(0), the second derivative of the merit function along the curve.
+    pub second_derivative: f64,
+    /// The step length α.
+    pub length: f64,
+}
 
-impl Method for NegativeCurvature {
+impl<'a> NegativeCurvature<'a> {
+    /// The method, showing each of its steps to `observer`.
+    pub fn observed(observer: impl FnMut(&Step) + 'a) -> Self {
+        Self { observer: Some(Box::new(observer)) }
+    }
+}
+
+impl Method for NegativeCurvature<'_> {
     fn name(&self) -> &str {
         "negative-curvature"
     }
 
     fn class(&self) -> Class {
-        Class::GENERAL
+        Class::GENERAL.with_hessian()
     }
 
-    fn run(&mut self, _: &mut Program, _: &mut Run) -> Result<Ending, NonlinearError> {
-        Ok(Ending::Stalled("this method is not written yet".into()))
+    fn run(&mut self, program: &mut Program, run: &mut Run) -> Result<Ending, NonlinearError> {
+        if !run.settings().exact_hessian {
+            run.warn("negative-curvature always uses the exact Hessian");
+        }
+        let settings = &run.settings().negative_curvature;
+        let mut state = State::new(program, run)?;
+        let mut newton = Newton::new(program, &state, run)?;
+        if !run.is_warm() {
+            newton.estimate_multipliers(&mut state)?;
+        }
+        let mut parameters = Parameters::new(&state, program, run);
+        let mut progress = Progress { mu: largest(&parameters.mu), ..Progress::default() };
+        let mut idle = 0;
+        loop {
+            let flow = run.observe(program, &state.sample.x, &state.estimate, progress);
+            let is_stationary = flow == Flow::Optimal;
+            if flow == Flow::Stop || is_stationary && !settings.use_curvature {
+                return Ok(Ending::Finished);
+            }
+            if largest(&state.sample.x) > DIVERGED {
+                let reason = "the iterates diverge: the problem may be unbounded";
+                return Ok(Ending::Stalled(reason.into()));
+            }
+
+            let multipliers = parameters.shifted(&state.estimate, &state.sample.rows);
+            _ = program.hessian(&state.sample.x, 1.0, &multipliers, &mut newton.hessian);
+            let Some(descent) = newton.descent(&state, &parameters.mu, run)? else {
+                return Ok(stalled(state, run));
+            };
+            let descent = newton.system.sizes().split(&descent);
+            let mut curve = Curve::new(settings, descent, &state, &mut parameters);
+            let is_bent = curve.may_bend(&state)
+                && newton
+                    .negative_direction(&state, is_stationary)?
+                    .is_some_and(|direction| curve.bend(direction, &state, (&newton, &parameters)));
+            run.account(newton.system.take_work());
+            let product = largest(&state.products());
+            if is_stationary && !is_bent && !may_hide_saddle(product, state.sample.objective) {
+                return Ok(Ending::Finished);
+            }
+
+            parameters.update_violation(&state.sample.rows);
+            let (x, y) = (state.sample.x.clone(), state.y.clone());
+
+            let Some(moved) = curve.search((program, run), &mut state, &parameters) else {
+                return Ok(stalled(state, run));
+            };
+            if let Some(observer) = &mut self.observer {
+                observer(&Step {
+                    x: [&x, &state.sample.x],
+                    y: [&y, &state.y],
+                    mu: &parameters.mu,
+                    rho: &parameters.rho,
+                    descent: descent.x,
+                    negative: &curve.negative,
+                    second_derivative: curve.second_derivative,
+                    length: moved.length,
+                });
+            }
+            idle = if moved.has_fallen { 0 } else { idle + 1 };
+            if is_stationary && is_bent && moved.has_fallen {
+                run.forget_best();
+            } else if is_stationary && is_bent || idle > MOST_IDLE {
+                return Ok(stalled(state, run));
+            }
+            parameters.update_barriers(&state);
+            let step = PrimalDual { primal: moved.length, dual: moved.dual_length };
+            progress = Progress { mu: largest(&parameters.mu), step, ..progress };
+        }
+    }
+}
+
+fn stalled(state: State, run: &Run) -> Ending {
+    let weights = state.sample.rows.iter().map(|c| -c).collect();
+    match run.accuracy().primal.is_tolerable() {
+        true => Ending::Stalled("no step lowers the merit function".into()),
+        false => Ending::Infeasible { x: state.sample.x, weights },
     }
 }
