@@ -77,7 +77,7 @@ fn each_step_follows_a_curve_of_negative_curvature_in_the_null_space() {
                     let h = 1e-3 * step.length;
                     let [left, middle, right] = [-h, 0.0, h].map(|a| merit(&program, step, a));
                     let difference = (left - 2.0 * middle + right) / (h * h);
-                    assert_close(difference / step.second_derivative, 1.0, 1e-2);
+                    assert_close(difference / step.second_derivative, 1.0, 1e-3);
                     bends += 1;
                 }
             });

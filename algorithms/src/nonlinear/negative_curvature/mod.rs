@@ -103,10 +103,17 @@ impl Method for NegativeCurvature<'_> {
             };
             let descent = newton.system.sizes().split(&descent);
             let mut curve = Curve::new(settings, descent, &state, &mut parameters);
-            let is_bent = curve.may_bend(&state)
-                && newton
-                    .negative_direction(&state, is_stationary)?
-                    .is_some_and(|direction| curve.bend(direction, &state, (&newton, &parameters)));
+            let mut is_bent = false;
+            if curve.may_bend(&state)
+                && let Some(direction) = newton.negative_direction(&state, is_stationary)?
+            {
+                // The gates and φ″(0) are those of the merit function with its new penalties.
+                let current = parameters.shifted(&state.y, &state.sample.rows);
+                if current != multipliers {
+                    _ = program.hessian(&state.sample.x, 1.0, &current, &mut newton.hessian);
+                }
+                is_bent = curve.bend(direction, &state, (&newton, &parameters));
+            }
             run.account(newton.system.take_work());
             let product = largest(&state.products());
             if is_stationary && !is_bent && !may_hide_saddle(product, state.sample.objective) {
