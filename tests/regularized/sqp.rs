@@ -76,8 +76,10 @@ fn charges(count: usize) -> Model {
     model
 }
 
+type Place = (usize, usize);
+
 /// A model that shows nothing of its derivatives but ∇f, Jv and Jᵀu.
-struct ByProducts(Model, Vec<(usize, usize)>);
+struct ByProducts(Model, Vec<Place>);
 
 impl ByProducts {
     fn new(mut model: Model) -> Self {
@@ -85,7 +87,7 @@ impl ByProducts {
         Self(model, places)
     }
 
-    fn entries(&mut self, x: &[f64]) -> Result<Vec<((usize, usize), f64)>, EvaluationError> {
+    fn entries(&mut self, x: &[f64]) -> Result<Vec<(Place, f64)>, EvaluationError> {
         let mut entries = vec![0.0; self.1.len()];
         self.0.jacobian(x, &mut entries)?;
         Ok(self.1.iter().copied().zip(entries).collect())

@@ -61,6 +61,7 @@ impl<T: Real> Sub for Jet<T> {
 impl<T: Real> Mul for Jet<T> {
     type Output = Self;
 
+    #[allow(clippy::suspicious_arithmetic_impl, reason = "the product rule adds")]
     fn mul(self, b: Self) -> Self {
         let cross = TRIANGLE.map(|(i, j)| self.1[i] * b.1[j] + self.1[j] * b.1[i]);
         let hessian = from_fn(|k| self.0 * b.2[k] + b.0 * self.2[k] + cross[k]);

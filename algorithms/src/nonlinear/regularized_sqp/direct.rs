@@ -14,6 +14,9 @@ use crate::nonlinear::{Program, Run, Smooth};
 /// A solve with a larger relative error shows a matrix that is singular in all but name.
 const LARGEST_ERROR: f64 = 1e-5;
 
+/// (Δx, Δy), or what is wrong with the matrix.
+type Attempt = Result<(Vec<f64>, Vec<f64>), Definiteness>;
+
 pub struct Direct {
     system: KktSystem,
     hessian: CsMat<f64>,
@@ -29,14 +32,14 @@ impl Direct {
         Ok(Self { system, hessian, correction: InertiaCorrection::default() })
     }
 
-    /// (Δx, Δy) for these shifts, or what is wrong with the matrix.
+    /// Factors and solves with the shifts ρ and δ.
     fn solve(
         &mut self,
         run: &mut Run,
         at: &At,
         rows: &[f64],
         (rho, delta): (f64, f64),
-    ) -> Result<Result<(Vec<f64>, Vec<f64>), Definiteness>, LinearError> {
+    ) -> Result<Attempt, LinearError> {
         let Jacobian::Entries(jacobian) = &at.slopes.jacobian else {
             return Err(LinearError::NoEntries);
         };
