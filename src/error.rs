@@ -25,6 +25,10 @@ pub enum Error {
     #[error(transparent)]
     Nonlinear(#[from] NonlinearError),
 
+    /// A block problem or its start is unusable.
+    #[error(transparent)]
+    Block(#[from] karush_algorithms::blocks::BlockError),
+
     /// The settings name a method for another kind of problem.
     #[error(
         "{algorithm} is not a method for {problem}. Leave the algorithm out, or see `karush list`"

@@ -183,6 +183,11 @@ impl Solver {
         problem: &mut dyn NonlinearProblem,
         method: &mut dyn Method,
     ) -> Result<Solution, Error> {
+        nonlinear::solve(self.driver()?, problem, method)
+    }
+
+    /// Starts the clock of a solve that is not a convex one.
+    pub(crate) fn driver(&mut self) -> Result<Driver<'_>, Error> {
         self.settings.validate()?;
         if self.registry.follow(&self.settings)? {
             self.memory = Memory::default();
@@ -190,7 +195,7 @@ impl Solver {
         let budget = Budget::new(&self.settings, &self.cancel, self.monitor.as_deref_mut());
         let mut driver = Driver::new(budget, self.registry.current());
         driver.stop_test = self.stop_test.as_deref_mut();
-        nonlinear::solve(driver, problem, method)
+        Ok(driver)
     }
 
     fn asks_for(&self, family: Family) -> bool {
