@@ -2,8 +2,10 @@
 //!
 //! Each size runs in a process of its own, so that its peak memory can be read.
 
+mod memory;
+
+use std::env;
 use std::process::Command;
-use std::{env, fs};
 
 use karush::nonlinear::{Expression, Model};
 use karush::{Settings, Solver, Status};
@@ -48,16 +50,10 @@ fn time(variables: usize) -> (f64, usize) {
     (0..REPEATS).map(run).min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are repeats")
 }
 
-fn peak_megabytes() -> Option<f64> {
-    let status = fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(line.trim().strip_suffix("kB")?.trim().parse::<f64>().ok()? / 1e3)
-}
-
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     if let Ok(variables) = env::var(CHILD) {
-        let ((seconds, iterations), peak) = (time(variables.parse()?), peak_megabytes());
-        let (milliseconds, peak) = (1e3 * seconds, peak.unwrap_or(f64::NAN));
+        let ((seconds, iterations), peak) = (time(variables.parse()?), memory::peak_megabytes());
+        let milliseconds = 1e3 * seconds;
         println!("{variables:>9} {iterations:>10} {milliseconds:>16.3} {peak:>8.1}");
         return Ok(());
     }

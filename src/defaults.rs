@@ -13,6 +13,9 @@ pub const CONVEX_ALGORITHM: Algorithm = Algorithm::Gondzio;
 /// The method for nonlinear problems when the settings name none.
 pub const NONLINEAR_ALGORITHM: Algorithm = Algorithm::Interior;
 
+/// The method for problems with a regularizer when the settings name none.
+pub const NONSMOOTH_ALGORITHM: Algorithm = Algorithm::Ripmdh;
+
 /// A registry with every built-in formulation and backend, to which you can add your own.
 pub fn builtin_registry() -> Registry {
     fill().expect("the built-in names are distinct")

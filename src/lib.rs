@@ -37,7 +37,7 @@ mod solution;
 mod solver;
 pub mod structured;
 
-pub use defaults::{CONVEX_ALGORITHM, NONLINEAR_ALGORITHM, builtin_registry};
+pub use defaults::{CONVEX_ALGORITHM, NONLINEAR_ALGORITHM, NONSMOOTH_ALGORITHM, builtin_registry};
 pub use error::Error;
 pub use extension::extend_registry;
 pub use karush_core::check::{Accuracy, Conflict, Limit, Tolerances, Violation, accuracy};

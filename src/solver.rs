@@ -10,7 +10,7 @@ use karush_core::newton::Curvature;
 use karush_core::problem::QuadraticProgram;
 use karush_core::progress::{CancelFlag, Monitor, StopTest};
 use karush_core::registry::Registry;
-use karush_core::settings::{Family, Settings};
+use karush_core::settings::{Algorithm, Family, Settings};
 use karush_formulations::general::{GeneralProblem, WarmStart};
 
 use crate::convex::{Memory, Pipeline, require_continuous};
@@ -172,9 +172,15 @@ impl Solver {
         &mut self,
         problem: &mut dyn NonlinearProblem,
     ) -> Result<Solution, Error> {
-        let algorithm = self.settings.chosen_algorithm().unwrap_or(NONLINEAR_ALGORITHM);
-        let refusal = Error::Family { algorithm, problem: "a nonlinear program" };
-        self.solve_by(problem, &mut *nonlinear::method(algorithm).ok_or(refusal)?)
+        let mut method = self.nonlinear_method(NONLINEAR_ALGORITHM)?;
+        self.solve_by(problem, &mut *method)
+    }
+
+    /// The method that the settings ask for, or else this one.
+    pub(crate) fn nonlinear_method(&self, usual: Algorithm) -> Result<Box<dyn Method>, Error> {
+        let algorithm = self.settings.chosen_algorithm().unwrap_or(usual);
+        nonlinear::method(algorithm)
+            .ok_or(Error::Family { algorithm, problem: "a nonlinear program" })
     }
 
     /// The same, by this method, whatever the settings name.
@@ -183,7 +189,7 @@ impl Solver {
         problem: &mut dyn NonlinearProblem,
         method: &mut dyn Method,
     ) -> Result<Solution, Error> {
-        nonlinear::solve(self.driver()?, problem, method)
+        nonlinear::solve(self.driver()?, problem, None, method)
     }
 
     /// Starts the clock of a solve that is not a convex one.
@@ -199,7 +205,7 @@ impl Solver {
     }
 
     fn asks_for(&self, family: Family) -> bool {
-        self.settings.algorithm.is_some_and(|algorithm| algorithm.family() == family)
+        self.settings.chosen_algorithm().is_some_and(|algorithm| algorithm.family() == family)
     }
 
     fn run(

@@ -14,6 +14,7 @@ mod parameters;
 mod pdco;
 pub mod primal_dual_tr;
 pub mod regularized_sqp;
+pub mod ripm;
 pub mod trust_cylinder;
 
 pub use algorithm::{Algorithm, Family};
@@ -28,6 +29,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::check::Tolerances;
+use crate::nonsmooth::Norm;
 
 /// More threads than this are surely a slip, and starting them could exhaust the machine.
 const MOST_THREADS: usize = 1024;
@@ -76,6 +78,8 @@ pub struct Settings {
     /// Whether a nonlinear method trusts the problem's start and its multipliers to be near the
     /// solution. Default false.
     pub warm_start: bool,
+    /// A term that favours sparse solutions, added to the objective of a problem with only bounds.
+    pub regularizer: Option<Norm>,
     /// The parameters of `interior`.
     pub interior: InteriorSettings,
     /// The parameters of `primal-dual-tr`.
@@ -98,6 +102,8 @@ pub struct Settings {
     pub inexact_restoration: inexact_restoration::InexactRestorationSettings,
     /// The parameters of `merit-restoration`.
     pub merit_restoration: merit_restoration::MeritRestorationSettings,
+    /// The parameters of `ripm` and `ripmdh`.
+    pub ripm: ripm::RipmSettings,
     /// The parameters of `pdco`.
     pub pdco: PdcoSettings,
     /// The parameters of the bilevel methods.
@@ -128,6 +134,7 @@ impl Default for Settings {
             exact_hessian: true,
             memory: 6,
             warm_start: false,
+            regularizer: None,
             interior: InteriorSettings::default(),
             primal_dual_tr: Default::default(),
             feasible_interior: Default::default(),
@@ -139,6 +146,7 @@ impl Default for Settings {
             exact_penalty: Default::default(),
             inexact_restoration: Default::default(),
             merit_restoration: Default::default(),
+            ripm: Default::default(),
             pdco: PdcoSettings::default(),
             bilevel: BilevelSettings::default(),
             plugins: Vec::new(),
@@ -173,9 +181,11 @@ impl Settings {
         self.delta1.or(self.delta2).map(|_| (delta1, delta2))
     }
 
-    /// The method that is named, or that the deltas imply.
+    /// The method that is named, or that the deltas or a regularizer imply.
     pub fn chosen_algorithm(&self) -> Option<Algorithm> {
-        self.algorithm.or(self.deltas().map(|_| Algorithm::Pdco))
+        self.algorithm
+            .or(self.deltas().map(|_| Algorithm::Pdco))
+            .or(self.regularizer.map(|_| Algorithm::Ripmdh))
     }
 
     /// Names the first setting whose value makes no sense.
@@ -208,6 +218,16 @@ impl Settings {
             )?;
         }
         parameters::AT_LEAST_ONE.require("memory", self.memory)?;
+        if let Some(regularizer) = self.regularizer {
+            let is_taken =
+                matches!(self.chosen_algorithm(), Some(Algorithm::Ripm | Algorithm::Ripmdh));
+            require(
+                is_taken,
+                "regularizer",
+                &regularizer,
+                "left out unless the algorithm is ripm or ripmdh",
+            )?;
+        }
         self.interior.validate()?;
         self.primal_dual_tr.validate()?;
         self.feasible_interior.validate()?;
@@ -219,6 +239,7 @@ impl Settings {
         self.exact_penalty.validate()?;
         self.inexact_restoration.validate()?;
         self.merit_restoration.validate()?;
+        self.ripm.validate()?;
         self.pdco.validate()?;
         self.bilevel.validate()?;
         let seconds = self.time_limit.unwrap_or(0.0);

@@ -39,8 +39,11 @@ impl Polygon {
             let detour = (stop - a).norm() + (b - stop).norm() - straight;
             (detour.max(f64::EPSILON * 8.0 * straight), (stop - present).norm_squared())
         };
-        let stops = self.edges().map(|edge| reflection_point(edge, a, b)).map(|stop| (rank(&stop), stop));
-        stops.reduce(|best, next| if next.0 < best.0 { next } else { best }).map_or(present, |best| best.1)
+        let stops =
+            self.edges().map(|edge| reflection_point(edge, a, b)).map(|stop| (rank(&stop), stop));
+        stops
+            .reduce(|best, next| if next.0 < best.0 { next } else { best })
+            .map_or(present, |best| best.1)
     }
 
     fn edges(&self) -> impl Iterator<Item = (Point, Point)> {
@@ -50,7 +53,8 @@ impl Polygon {
     /// Whether a ray from the point crosses the edges an odd number of times.
     fn surrounds(&self, point: Point) -> bool {
         let crosses = |(p, q): &(Point, Point)| {
-            (p.y > point.y) != (q.y > point.y) && point.x < p.x + (point.y - p.y) / (q.y - p.y) * (q.x - p.x)
+            (p.y > point.y) != (q.y > point.y)
+                && point.x < p.x + (point.y - p.y) / (q.y - p.y) * (q.x - p.x)
         };
         self.edges().filter(crosses).count() % 2 == 1
     }
@@ -60,7 +64,8 @@ impl Polygon {
             return point;
         }
         let feet = self.edges().map(|edge| nearest_on_segment(edge, point));
-        feet.min_by(|a, b| (a - point).norm_squared().total_cmp(&(b - point).norm_squared())).unwrap_or(point)
+        feet.min_by(|a, b| (a - point).norm_squared().total_cmp(&(b - point).norm_squared()))
+            .unwrap_or(point)
     }
 }
 

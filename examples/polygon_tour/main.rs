@@ -49,7 +49,9 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let mut picture = Picture::new(format!("A tour of length {:.2}", tour.length));
     let pair = |point: &Point| (point.x, point.y);
-    polygons.iter().for_each(|polygon| picture.shape(polygon.vertices.iter().map(pair), "lightsteelblue"));
+    polygons
+        .iter()
+        .for_each(|polygon| picture.shape(polygon.vertices.iter().map(pair), "lightsteelblue"));
     picture.line(tour.stops.iter().chain(&tour.stops[..1]).map(|stop| pair(&stop.1)), "crimson");
     picture.dots(tour.stops.iter().map(|stop| pair(&stop.1)), "crimson");
     Ok(picture.save("polygon_tour.svg")?)

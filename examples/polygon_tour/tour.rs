@@ -23,13 +23,17 @@ impl Length<'_> {
     /// The stops before, at and after a block.
     fn around(&self, block: usize, x: &[f64]) -> [Point; 3] {
         let count = self.0.len();
-        [count - 1, 0, 1].map(|shift| Point::from_column_slice(&x[2 * ((block + shift) % count)..][..2]))
+        [count - 1, 0, 1]
+            .map(|shift| Point::from_column_slice(&x[2 * ((block + shift) % count)..][..2]))
     }
 }
 
 impl BlockObjective for Length<'_> {
     fn value(&mut self, x: &[f64]) -> Result<f64, EvaluationError> {
-        Ok((0..self.0.len()).map(|block| self.around(block, x)).map(|[a, stop, _]| (stop - a).norm()).sum())
+        Ok((0..self.0.len())
+            .map(|block| self.around(block, x))
+            .map(|[a, stop, _]| (stop - a).norm())
+            .sum())
     }
 
     fn block_value(&mut self, block: usize, x: &[f64]) -> Result<f64, EvaluationError> {
@@ -37,7 +41,12 @@ impl BlockObjective for Length<'_> {
         Ok((stop - a).norm() + (stop - b).norm())
     }
 
-    fn gradient(&mut self, block: usize, x: &[f64], gradient: &mut [f64]) -> Result<(), EvaluationError> {
+    fn gradient(
+        &mut self,
+        block: usize,
+        x: &[f64],
+        gradient: &mut [f64],
+    ) -> Result<(), EvaluationError> {
         let [a, stop, b] = self.around(block, x);
         gradient.copy_from_slice(((stop - a).normalize() + (stop - b).normalize()).as_slice());
         Ok(())
@@ -88,7 +97,8 @@ impl Planner {
             let mut stops = tour.stops.clone();
             let stop = stops.remove(leaving);
             let rest = self.shorten(stops)?;
-            for place in (0..rest.stops.len()).filter(|&place| place != leaving % rest.stops.len()) {
+            for place in (0..rest.stops.len()).filter(|&place| place != leaving % rest.stops.len())
+            {
                 // Most places are so far away that they need no descent to be ruled out.
                 if rest.length + least_detour(&rest, place, stop.0) < tour.length {
                     let other = self.insert(&rest, place, stop)?;
@@ -101,7 +111,12 @@ impl Planner {
         Ok(None)
     }
 
-    fn insert<'a>(&mut self, tour: &Tour<'a>, place: usize, stop: (&'a Polygon, Point)) -> Result<Tour<'a>, Error> {
+    fn insert<'a>(
+        &mut self,
+        tour: &Tour<'a>,
+        place: usize,
+        stop: (&'a Polygon, Point),
+    ) -> Result<Tour<'a>, Error> {
         let mut stops = tour.stops.clone();
         stops.insert(place, stop);
         self.shorten(stops)

@@ -42,7 +42,9 @@ impl Picture {
     pub fn save(&self, name: &str) -> io::Result<()> {
         let range = |coordinate: fn(&(f64, f64)) -> f64| {
             let values = self.marks.iter().flat_map(|mark| &mark.1).map(coordinate);
-            values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), v| (low.min(v), high.max(v)))
+            values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), v| {
+                (low.min(v), high.max(v))
+            })
         };
         let ((left, right), (bottom, top)) = (range(|point| point.0), range(|point| point.1));
         let place = |&(x, y): &(f64, f64)| {
@@ -55,10 +57,15 @@ impl Picture {
              <rect width='{width}' height='{height}' fill='white'/><text x='{MARGIN}' y='22'>{title}</text>\n"
         );
         for (mark, points, colour) in &self.marks {
-            let list: String = points.iter().map(place).map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
-            let dot = |(x, y): (f64, f64)| format!("<circle cx='{x:.1}' cy='{y:.1}' r='2.5' fill='{colour}'/>\n");
+            let list: String =
+                points.iter().map(place).map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
+            let dot = |(x, y): (f64, f64)| {
+                format!("<circle cx='{x:.1}' cy='{y:.1}' r='2.5' fill='{colour}'/>\n")
+            };
             svg += &match mark {
-                Mark::Line => format!("<polyline points='{list}' fill='none' stroke='{colour}' stroke-width='1.5'/>\n"),
+                Mark::Line => format!(
+                    "<polyline points='{list}' fill='none' stroke='{colour}' stroke-width='1.5'/>\n"
+                ),
                 Mark::Shape => format!("<polygon points='{list}' fill='{colour}'/>\n"),
                 Mark::Dots => points.iter().map(place).map(dot).collect(),
             };

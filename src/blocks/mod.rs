@@ -43,7 +43,11 @@ impl Solver {
         let mut driver = self.driver()?;
         let (settings, registry) = (driver.budget.settings(), driver.registry);
         if settings.formulation.is_some() || settings.backend.is_some() {
-            registry.candidates(settings.formulation.as_deref(), settings.backend.as_deref(), Curvature::Indefinite)?;
+            registry.candidates(
+                settings.formulation.as_deref(),
+                settings.backend.as_deref(),
+                Curvature::Indefinite,
+            )?;
         }
         Ok(descent.run(start, &mut driver.budget, &mut OwnSolver::new(registry, settings))?)
     }

@@ -25,6 +25,8 @@ pub fn method(algorithm: Algorithm) -> Option<Box<dyn Method>> {
         Algorithm::MeritRestoration => {
             Box::new(methods::merit_restoration::MeritRestoration::default())
         }
+        Algorithm::Ripm => Box::new(methods::ripm::Ripm::QuasiNewton),
+        Algorithm::Ripmdh => Box::new(methods::ripm::Ripm::Diagonal),
         _ => return None,
     })
 }

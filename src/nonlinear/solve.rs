@@ -2,16 +2,21 @@
 
 use karush_algorithms::nonlinear::{Driver, Method};
 use karush_core::nonlinear::NonlinearProblem;
+use karush_core::nonsmooth::{Regularizer, Sparsity};
 use karush_core::settings::Algorithm;
 use karush_core::status::Status;
 
 use crate::{Error, Solution, Start, Statistics};
 
 pub fn solve(
-    mut driver: Driver,
+    driver: Driver,
     problem: &mut dyn NonlinearProblem,
+    regularizer: Option<&dyn Regularizer>,
     method: &mut dyn Method,
 ) -> Result<Solution, Error> {
+    let named = driver.budget.settings().regularizer.map(Sparsity::from);
+    let mut driver: Driver = driver;
+    driver.regularizer = regularizer.or(named.as_ref().map(|named| named as _));
     let class = |&known: &Algorithm| Some((known.name(), super::method(known)?.class()));
     driver.alternatives = Algorithm::ALL.iter().filter_map(class).collect();
     let outcome = driver.solve(problem, method)?;

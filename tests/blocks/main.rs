@@ -1,6 +1,8 @@
 //! Block coordinate descent, with the tests that tell it from plain alternating minimization.
 
-use karush::blocks::{BlockError, BlockObjective, BlockSet, Descent, Order, Outcome, Patch, Union, Update};
+use karush::blocks::{
+    BlockError, BlockObjective, BlockSet, Descent, Order, Outcome, Patch, Union, Update,
+};
 use karush::nalgebra::DMatrix;
 use karush::nonlinear::{EvaluationError, Expression, Model, NonlinearProblem};
 use karush::{Error, Settings, Solver, Status};
@@ -50,7 +52,8 @@ impl BlockObjective for Powell {
     }
 
     fn gradient(&mut self, block: usize, x: &[f64], gradient: &mut [f64]) -> Evaluation {
-        gradient[0] = 2.0 * (x[block] - x[block].clamp(-1.0, 1.0)) - x[(block + 1) % 3] - x[(block + 2) % 3];
+        gradient[0] =
+            2.0 * (x[block] - x[block].clamp(-1.0, 1.0)) - x[(block + 1) % 3] - x[(block + 2) % 3];
         Ok(())
     }
 
@@ -75,7 +78,8 @@ fn descend(descent: Descent, start: &[f64]) -> (Outcome, Vec<Move>) {
         moves.push(Move { block, patch, sigma, was_minimizer_rejected, x: x.to_vec() });
     };
     let mut watched = Descent::new(descent.objective, descent.sets);
-    (watched.parameters, watched.observer) = (descent.parameters, Some(&mut record));
+    watched.parameters = descent.parameters;
+    watched.observer = Some(&mut record);
     let outcome = Solver::new(Settings::default()).solve_blocks(&mut watched, start).unwrap();
     (outcome, moves)
 }
@@ -149,7 +153,8 @@ fn a_tour_of_convex_sets_is_as_short_as_a_solve_over_all_variables_in_every_orde
     let start = corners.map(|(a, b)| [a, b]).concat();
     for order in [Order::Cyclic, Order::Shuffled(7), Order::Given(vec![3, 0, 3, 1, 2])] {
         let mut objective = Formula::new(4, 2, ring);
-        let mut descent = Descent::new(&mut objective, sets.iter().map(|set| set as &dyn BlockSet).collect());
+        let mut descent =
+            Descent::new(&mut objective, sets.iter().map(|set| set as &dyn BlockSet).collect());
         descent.parameters.order = order;
         let outcome = descend(descent, &start).0;
         assert!((outcome.objective - expected).abs() < 1e-6, "{outcome:?} against {expected}");
@@ -173,7 +178,8 @@ fn the_block_solver_can_be_replaced_and_one_that_fails_proves_nothing() {
 
 #[test]
 fn a_limit_returns_the_last_point() {
-    let (side, mut objective, mut settings) = (Patch::new([(-10.0, 10.0)]), Powell, Settings::default());
+    let (side, mut objective, mut settings) =
+        (Patch::new([(-10.0, 10.0)]), Powell, Settings::default());
     settings.max_iterations = 2;
     let mut descent = Descent::new(&mut objective, vec![&side; 3]);
     let outcome = Solver::new(settings).solve_blocks(&mut descent, &POWELL_START).unwrap();
@@ -184,10 +190,14 @@ fn a_limit_returns_the_last_point() {
 #[test]
 fn an_infeasible_start_and_an_incomplete_order_are_refused() {
     let (side, mut objective) = (Patch::new([(-10.0, 10.0)]), Powell);
-    let (mut descent, mut solver) = (Descent::new(&mut objective, vec![&side; 3]), Solver::new(Settings::default()));
+    let (mut descent, mut solver) =
+        (Descent::new(&mut objective, vec![&side; 3]), Solver::new(Settings::default()));
     let message = solver.solve_blocks(&mut descent, &[0.0, 11.0, 0.0]).unwrap_err().to_string();
     assert!(message.starts_with("block 1 starts at [11.0], outside its set"), "{message}");
     assert!(solver.solve_blocks(&mut descent, &[0.0, f64::NAN, 0.0]).is_err());
     descent.parameters.order = Order::Given(vec![0, 2]);
-    assert_eq!(solver.solve_blocks(&mut descent, &[0.0; 3]), Err(Error::Block(BlockError::Order { blocks: 3 })));
+    assert_eq!(
+        solver.solve_blocks(&mut descent, &[0.0; 3]),
+        Err(Error::Block(BlockError::Order { blocks: 3 }))
+    );
 }

@@ -96,12 +96,24 @@ impl<'a> Descent<'a> {
     }
 
     /// Descends from a feasible start. A cycle counts as an iteration of the budget.
-    pub fn run(&mut self, start: &[f64], budget: &mut Budget, own: &mut dyn BlockSolver) -> Result<Outcome, BlockError> {
+    pub fn run(
+        &mut self,
+        start: &[f64],
+        budget: &mut Budget,
+        own: &mut dyn BlockSolver,
+    ) -> Result<Outcome, BlockError> {
         let (spans, mut patches) = self.locate(start)?;
         let mut turns = Turns::new(&self.parameters.order, spans.len())?;
         let mut objective = self.objective.value(start).map_err(BlockError::Start)?;
-        let solver: &mut dyn BlockSolver = if let Some(chosen) = &mut self.solver { *chosen } else { own };
-        let mut blocks = Blocks { objective: self.objective, sets: &self.sets, spans, x: start.to_vec(), solver };
+        let solver: &mut dyn BlockSolver =
+            if let Some(chosen) = &mut self.solver { *chosen } else { own };
+        let mut blocks = Blocks {
+            objective: self.objective,
+            sets: &self.sets,
+            spans,
+            x: start.to_vec(),
+            solver,
+        };
         let (mut is_restless, mut cycles) = (vec![true; patches.len()], 0);
 
         while is_restless.contains(&true) && budget.exhaustion().is_none() {
@@ -113,7 +125,10 @@ impl<'a> Descent<'a> {
                 patches[block] = update.patch;
                 self.observer.iter_mut().for_each(|observer| observer(&update));
                 match blocks.objective.neighbours(block) {
-                    Some(others) => others.into_iter().chain([block]).for_each(|other| is_restless[other] = true),
+                    Some(others) => others
+                        .into_iter()
+                        .chain([block])
+                        .for_each(|other| is_restless[other] = true),
                     None => is_restless.fill(true),
                 }
             }
@@ -125,7 +140,11 @@ impl<'a> Descent<'a> {
 
         let criticality = largest_of((0..patches.len()).map(|block| blocks.criticality(block)));
         let is_optimal = criticality <= self.parameters.tolerance && objective.is_finite();
-        let status = if is_optimal { Status::Optimal } else { budget.exhaustion().unwrap_or(Status::Feasible) };
+        let status = if is_optimal {
+            Status::Optimal
+        } else {
+            budget.exhaustion().unwrap_or(Status::Feasible)
+        };
         Ok(Outcome { status, objective, x: blocks.x, patches, criticality, cycles })
     }
 
@@ -133,7 +152,9 @@ impl<'a> Descent<'a> {
     fn locate(&self, start: &[f64]) -> Result<(Vec<Range<usize>>, Vec<usize>), BlockError> {
         let Parameters { alpha, least_sigma, tolerance, .. } = self.parameters;
         let named = [("alpha", alpha), ("least_sigma", least_sigma), ("tolerance", tolerance)];
-        if let Some((name, value)) = named.into_iter().find(|&(_, value)| !(value > 0.0 && value.is_finite())) {
+        if let Some((name, value)) =
+            named.into_iter().find(|&(_, value)| !(value > 0.0 && value.is_finite()))
+        {
             return Err(BlockError::Parameter { name, value });
         }
         let expected = self.sets.iter().map(|set| set.dimension()).sum();
@@ -145,7 +166,8 @@ impl<'a> Descent<'a> {
             let span = end..end + set.dimension();
             let point = &start[span.clone()];
             end = span.end;
-            let patch = patch_of(*set, point).ok_or_else(|| BlockError::InfeasibleStart { block, point: point.to_vec() })?;
+            let patch = patch_of(*set, point)
+                .ok_or_else(|| BlockError::InfeasibleStart { block, point: point.to_vec() })?;
             Ok((span, patch))
         };
         self.sets.iter().enumerate().map(place).collect()
@@ -177,20 +199,37 @@ impl Blocks<'_> {
             && let Some(patch) = patch_of(set, &trial)
             && self.accepts(block, (&centre, before), &trial, parameters.alpha)
         {
-            return Some(Update { block, patch, sigma: 0.0, was_minimizer_rejected: false, x: &self.x });
+            return Some(Update {
+                block,
+                patch,
+                sigma: 0.0,
+                was_minimizer_rejected: false,
+                x: &self.x,
+            });
         }
 
         // Alternative 1: the minimizer of the model, with σ doubled until the test holds.
         let (gradient, hessian) = (self.gradient(block)?, self.objective.hessian(block, &self.x));
         let mut sigma = if has_minimizer { parameters.least_sigma } else { 0.0 };
         while sigma <= GREATEST_SIGMA {
-            let model = BlockModel { centre: &centre, gradient: &gradient, hessian: hessian.as_ref(), sigma };
+            let model = BlockModel {
+                centre: &centre,
+                gradient: &gradient,
+                hessian: hessian.as_ref(),
+                sigma,
+            };
             if let Some((value, patch, trial)) = self.best_over_patches(set, &model) {
                 if value > 0.0 || distance(&trial, &centre) <= least_move {
                     return None;
                 }
                 if self.accepts(block, (&centre, before), &trial, parameters.alpha) {
-                    return Some(Update { block, patch, sigma, was_minimizer_rejected: has_minimizer, x: &self.x });
+                    return Some(Update {
+                        block,
+                        patch,
+                        sigma,
+                        was_minimizer_rejected: has_minimizer,
+                        x: &self.x,
+                    });
                 }
             }
             sigma = (2.0 * sigma).max(parameters.least_sigma);
@@ -199,11 +238,18 @@ impl Blocks<'_> {
     }
 
     /// The test (10). The block stays at the trial point if it passes.
-    fn accepts(&mut self, block: usize, (centre, before): (&[f64], f64), trial: &[f64], alpha: f64) -> bool {
+    fn accepts(
+        &mut self,
+        block: usize,
+        (centre, before): (&[f64], f64),
+        trial: &[f64],
+        alpha: f64,
+    ) -> bool {
         let span = self.spans[block].clone();
         self.x[span.clone()].copy_from_slice(trial);
         let after = self.objective.block_value(block, &self.x).unwrap_or(f64::NAN);
-        let is_descent = after.is_finite() && before - after >= alpha * distance(trial, centre).powi(2);
+        let is_descent =
+            after.is_finite() && before - after >= alpha * distance(trial, centre).powi(2);
         if !is_descent {
             self.x[span].copy_from_slice(centre);
         }
@@ -211,9 +257,15 @@ impl Blocks<'_> {
     }
 
     /// Section 5: the lowest of the patches' minimizers, with its value and its patch.
-    fn best_over_patches(&mut self, set: &dyn BlockSet, model: &BlockModel) -> Option<(f64, usize, Vec<f64>)> {
+    fn best_over_patches(
+        &mut self,
+        set: &dyn BlockSet,
+        model: &BlockModel,
+    ) -> Option<(f64, usize, Vec<f64>)> {
         let candidate = |patch| {
-            let point = set.minimize(patch, model, self.solver).filter(|point| set.contains(patch, point))?;
+            let point = set
+                .minimize(patch, model, self.solver)
+                .filter(|point| set.contains(patch, point))?;
             Some((model.value(&point), patch, point))
         };
         (0..set.patch_count()).filter_map(candidate).min_by(|a, b| a.0.total_cmp(&b.0))
@@ -232,7 +284,8 @@ impl Blocks<'_> {
         let mut residual = |patch, length: f64| {
             let sigma = (1.0 + largest(&gradient)) / length;
             let model = BlockModel { centre, gradient: &gradient, hessian: None, sigma };
-            set.minimize(patch, &model, self.solver).map_or(f64::INFINITY, |point| distance(&point, centre) / length)
+            set.minimize(patch, &model, self.solver)
+                .map_or(f64::INFINITY, |point| distance(&point, centre) / length)
         };
         let patches = (0..set.patch_count()).filter(|&patch| set.contains(patch, centre));
         largest_of(patches.map(|patch| residual(patch, PROBES[0]).min(residual(patch, PROBES[1]))))
@@ -249,8 +302,10 @@ fn distance(a: &[f64], b: &[f64]) -> f64 {
 
 /// What a monitor is shown of a cycle. The criticality is measured only at the end.
 fn iteration(objective: f64) -> Iteration {
-    let (none, unknown) = (Violation::default(), Violation { size: f64::INFINITY, excess: f64::INFINITY });
+    let (none, unknown) =
+        (Violation::default(), Violation { size: f64::INFINITY, excess: f64::INFINITY });
     let mut iteration = Iteration::default();
-    iteration.measures = Measures::new(Accuracy::new(objective, none, unknown, none), PrimalDual::default(), 0.0);
+    iteration.measures =
+        Measures::new(Accuracy::new(objective, none, unknown, none), PrimalDual::default(), 0.0);
     iteration
 }

@@ -26,7 +26,9 @@ impl Turns {
         let all: Vec<_> = (0..blocks).collect();
         Ok(match order {
             Order::Cyclic => Self { blocks: all, random: None },
-            Order::Shuffled(seed) => Self { blocks: all, random: Some(fastrand::Rng::with_seed(*seed)) },
+            Order::Shuffled(seed) => {
+                Self { blocks: all, random: Some(fastrand::Rng::with_seed(*seed)) }
+            }
             Order::Given(list) => {
                 let mut named = list.clone();
                 named.sort_unstable();

@@ -19,7 +19,8 @@ impl Patch {
     /// The box with these `(lower, upper)` limits, which may be infinite.
     pub fn new(limits: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let mut model = Model::new();
-        let variables = limits.into_iter().map(|(lower, upper)| model.variable(lower..=upper, 0.0)).collect();
+        let variables =
+            limits.into_iter().map(|(lower, upper)| model.variable(lower..=upper, 0.0)).collect();
         Self { model, variables }
     }
 
@@ -28,7 +29,8 @@ impl Patch {
         // A wider box keeps the solver's trials near, and never binds.
         let patch = Self::new(centre.iter().map(|at| (at - 2.0 * radius, at + 2.0 * radius)));
         patch.with_inequality(|x| {
-            x.iter().zip(centre).map(|(&x, &at)| ((x - at) / radius).pow(2)).sum::<Expression>() - 1.0
+            x.iter().zip(centre).map(|(&x, &at)| ((x - at) / radius).pow(2)).sum::<Expression>()
+                - 1.0
         })
     }
 
@@ -48,8 +50,12 @@ impl Patch {
 
     /// The nonlinear program of minimizing a block's model here, started at the model's centre.
     pub fn subproblem(&self, block: &BlockModel) -> Model {
-        let step: Vec<_> = self.variables.iter().zip(block.centre).map(|(&x, &at)| x - at).collect();
-        let own = step.iter().zip(block.gradient).map(|(p, &g)| g * p.clone() + block.sigma / 2.0 * p.clone().pow(2));
+        let step: Vec<_> =
+            self.variables.iter().zip(block.centre).map(|(&x, &at)| x - at).collect();
+        let own = step
+            .iter()
+            .zip(block.gradient)
+            .map(|(p, &g)| g * p.clone() + block.sigma / 2.0 * p.clone().pow(2));
         let coupled = block.hessian.iter().flat_map(|hessian| {
             let term = |(place, &entry): (usize, &f64)| {
                 entry / 2.0 * step[place % step.len()].clone() * step[place / step.len()].clone()
@@ -74,10 +80,19 @@ impl BlockSet for Patch {
         let mut rows = vec![0.0; outline.row_count()];
         outline.bounds().iter().zip(point).all(|((lower, upper), x)| (lower..=upper).contains(x))
             && (rows.is_empty() || self.model.clone().constraints(point, &mut rows).is_ok())
-            && outline.row_bounds().iter().zip(rows).all(|((lower, upper), row)| (lower - slack..=upper + slack).contains(&row))
+            && outline
+                .row_bounds()
+                .iter()
+                .zip(rows)
+                .all(|((lower, upper), row)| (lower - slack..=upper + slack).contains(&row))
     }
 
-    fn minimize(&self, _: usize, model: &BlockModel, solver: &mut dyn BlockSolver) -> Option<Vec<f64>> {
+    fn minimize(
+        &self,
+        _: usize,
+        model: &BlockModel,
+        solver: &mut dyn BlockSolver,
+    ) -> Option<Vec<f64>> {
         let outline = self.model.outline();
         if outline.row_count() > 0 || model.hessian.is_some() {
             return solver.minimize(&mut self.subproblem(model));
@@ -118,7 +133,12 @@ impl BlockSet for Union {
         self.0[patch].contains(0, point)
     }
 
-    fn minimize(&self, patch: usize, model: &BlockModel, solver: &mut dyn BlockSolver) -> Option<Vec<f64>> {
+    fn minimize(
+        &self,
+        patch: usize,
+        model: &BlockModel,
+        solver: &mut dyn BlockSolver,
+    ) -> Option<Vec<f64>> {
         self.0[patch].minimize(0, model, solver)
     }
 }

@@ -12,7 +12,12 @@ pub trait BlockObjective {
     fn value(&mut self, x: &[f64]) -> Result<f64, EvaluationError>;
 
     /// Overwrites `gradient` with the derivatives of f by one block's variables.
-    fn gradient(&mut self, block: usize, x: &[f64], gradient: &mut [f64]) -> Result<(), EvaluationError>;
+    fn gradient(
+        &mut self,
+        block: usize,
+        x: &[f64],
+        gradient: &mut [f64],
+    ) -> Result<(), EvaluationError>;
 
     /// The terms of f that depend on a block. Leaving out the others saves time and digits.
     fn block_value(&mut self, block: usize, x: &[f64]) -> Result<f64, EvaluationError> {
@@ -51,7 +56,12 @@ pub trait BlockSet {
     fn contains(&self, patch: usize, point: &[f64]) -> bool;
 
     /// A minimizer of the model over a patch, global if that can be had, or none if it finds none.
-    fn minimize(&self, patch: usize, model: &BlockModel, solver: &mut dyn BlockSolver) -> Option<Vec<f64>>;
+    fn minimize(
+        &self,
+        patch: usize,
+        model: &BlockModel,
+        solver: &mut dyn BlockSolver,
+    ) -> Option<Vec<f64>>;
 }
 
 /// The regularized model gᵀp + ½pᵀBp + ½σ‖p‖² of a move p from a block's present value.
@@ -71,7 +81,8 @@ pub struct BlockModel<'a> {
 impl BlockModel<'_> {
     /// The model's value at a point.
     pub fn value(&self, point: &[f64]) -> f64 {
-        let step = DVector::from_iterator(point.len(), point.iter().zip(self.centre).map(|(a, b)| a - b));
+        let step =
+            DVector::from_iterator(point.len(), point.iter().zip(self.centre).map(|(a, b)| a - b));
         let curvature = self.hessian.map_or(0.0, |hessian| step.dot(&(hessian * &step)));
         let slope: f64 = step.iter().zip(self.gradient).map(|(p, g)| p * g).sum();
         slope + (curvature + self.sigma * step.norm_squared()) / 2.0
@@ -92,7 +103,9 @@ pub enum BlockError {
     #[error("the start has {found} entries, but the blocks have {expected} variables in all")]
     StartLength { expected: usize, found: usize },
 
-    #[error("block {block} starts at {point:?}, outside its set; block descent needs a feasible start")]
+    #[error(
+        "block {block} starts at {point:?}, outside its set; block descent needs a feasible start"
+    )]
     InfeasibleStart { block: usize, point: Vec<f64> },
 
     #[error("the order must name each of the {blocks} blocks at least once, and no others")]

@@ -35,7 +35,8 @@ impl<'a> OwnSolver<'a> {
     /// Runs on the formulation and backend that these settings name.
     pub fn new(registry: &'a Registry, outer: &Settings) -> Self {
         let mut settings = Settings::default();
-        (settings.formulation, settings.backend) = (outer.formulation.clone(), outer.backend.clone());
+        (settings.formulation, settings.backend) =
+            (outer.formulation.clone(), outer.backend.clone());
         (settings.tol_abs, settings.tol_rel) = (TOLERANCE, TOLERANCE);
         settings.max_iterations = MOST_ITERATIONS;
         Self { registry, settings }

@@ -4,7 +4,9 @@ use karush_core::backend::LinearError;
 use karush_core::check::{Accuracy, Conflict, Tolerances, crossed_intervals, local_conflicts};
 use karush_core::newton::LinearWork;
 use karush_core::nonlinear::{Evaluations, Evaluator, NonlinearError, NonlinearProblem};
+use karush_core::nonsmooth::Regularizer;
 use karush_core::point::Point;
+use karush_core::problem::Sense;
 use karush_core::progress::StopTest;
 use karush_core::registry::Registry;
 use karush_core::status::Status;
@@ -47,6 +49,8 @@ pub struct Driver<'a> {
     pub registry: &'a Registry,
     /// Takes the place of the usual judgement of when to stop.
     pub stop_test: Option<&'a mut (dyn StopTest + 'static)>,
+    /// What is added to the objective.
+    pub regularizer: Option<&'a dyn Regularizer>,
     /// The names and classes of the methods to suggest, when one refuses a problem.
     pub alternatives: Vec<(&'static str, Class)>,
     /// What the user should know.
@@ -68,6 +72,7 @@ impl<'a> Driver<'a> {
             budget,
             registry,
             stop_test: None,
+            regularizer: None,
             alternatives: Vec::new(),
             warnings: Vec::new(),
             work: LinearWork::default(),
@@ -146,11 +151,23 @@ impl<'a> Driver<'a> {
     }
 
     fn require_class(&self, method: &dyn Method, program: &Program) -> Result<(), NonlinearError> {
-        let Some(feature) = method.class().excludes(program) else { return Ok(()) };
-        let suited =
-            self.alternatives.iter().filter(|(_, class)| class.excludes(program).is_none());
+        if let Some(regularizer) = self.regularizer {
+            if program.outline().sense == Sense::Maximize {
+                return Err(NonlinearError::Regularizer("the problem is a maximization".into()));
+            }
+            regularizer
+                .validate(program.outline().variable_count())
+                .map_err(NonlinearError::Regularizer)?;
+        }
+        let excludes = |class: Class| {
+            let is_refused = self.regularizer.is_some() && !class.regularizer;
+            is_refused.then(|| "a regularizer".into()).or_else(|| class.excludes(program))
+        };
+        let Some(feature) = excludes(method.class()) else { return Ok(()) };
+        let suited = self.alternatives.iter().filter(|(_, class)| excludes(*class).is_none());
         let names: Vec<_> = suited.map(|&(name, _)| name).collect();
         let advice = match names.is_empty() {
+            true if self.regularizer.is_some() => "A regularizer goes only with bounds".into(),
             true => "Choose another method".into(),
             false => format!("Methods that take it: {}", names.join(", ")),
         };
@@ -180,8 +197,9 @@ impl<'a> Driver<'a> {
         if run.best.is_none() {
             run.judge(program, &program.start(), &[]);
         }
+        let is_satisfied = ending == Ending::Satisfied;
         let reason = match ending {
-            Ending::Finished => None,
+            Ending::Finished | Ending::Satisfied => None,
             Ending::Stalled(reason) => Some(reason),
             Ending::Infeasible { x, weights } => {
                 if let Some(outcome) = locally_infeasible(&mut run, program, &x, &weights) {
@@ -198,7 +216,12 @@ impl<'a> Driver<'a> {
                 (start, None)
             }
         };
-        Ok(self.conclude(best, goal.tolerances, reason))
+        let outcome = self.conclude(best, goal.tolerances, reason);
+        let is_feasible = outcome.accuracy.is_some_and(|accuracy| accuracy.primal.is_tolerable());
+        if is_satisfied && is_feasible && outcome.status == Status::NumericalFailure {
+            return Ok(Outcome { status: Status::Feasible, shortfall: None, ..outcome });
+        }
+        Ok(outcome)
     }
 }
 

@@ -31,6 +31,8 @@ pub trait Method {
 pub enum Ending {
     /// The [`Run`] said to stop, or the method's own test for a solution holds.
     Finished,
+    /// The method's own test holds, which the settings have made looser than the checker's.
+    Satisfied,
     /// The method can get no further, for this reason.
     Stalled(String),
     /// No move from `x` reduces the rows' violation, weighted so. A weight is positive for a row
@@ -51,12 +53,19 @@ pub struct Class {
     pub bounds: bool,
     /// A problem without second derivatives.
     pub no_hessian: bool,
+    /// A nonsmooth term in the objective.
+    pub regularizer: bool,
 }
 
 impl Class {
     /// Every smooth problem.
-    pub const GENERAL: Self =
-        Self { equations: true, inequalities: true, bounds: true, no_hessian: true };
+    pub const GENERAL: Self = Self {
+        equations: true,
+        inequalities: true,
+        bounds: true,
+        no_hessian: true,
+        regularizer: false,
+    };
     /// Equations in free variables.
     pub const EQUATIONS: Self = Self { inequalities: false, bounds: false, ..Self::GENERAL };
     /// Bounds alone.

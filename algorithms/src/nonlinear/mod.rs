@@ -19,6 +19,7 @@ pub mod parts;
 pub mod primal_dual_tr;
 mod program;
 pub mod regularized_sqp;
+pub mod ripm;
 mod run;
 mod smooth;
 pub mod trust_cylinder;

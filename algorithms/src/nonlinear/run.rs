@@ -1,10 +1,11 @@
 //! One run of a method: the checker's judgement of each iterate, and the best of them.
 
 use karush_core::backend::Backend;
-use karush_core::check::{Accuracy, Tolerances, Values, Violation, local_accuracy};
+use karush_core::check::{Accuracy, Tolerances, Values, Violation, regularized_accuracy};
 use karush_core::interior::{Measures, PrimalDual};
 use karush_core::newton::{Curvature, LinearWork, NewtonSolver};
 use karush_core::nonlinear::{NonlinearError, NonlinearProblem};
+use karush_core::nonsmooth::Regularizer;
 use karush_core::point::Point;
 use karush_core::progress::{Iteration, Phase, Verdict};
 use karush_core::registry::Registry;
@@ -84,6 +85,11 @@ impl<'a, 'b> Run<'a, 'b> {
     /// Whether the start and its multipliers are trusted to be near the solution.
     pub fn is_warm(&self) -> bool {
         self.goal.is_warm
+    }
+
+    /// What is added to the objective. Only a method whose class takes one is given one.
+    pub fn regularizer(&self) -> Option<&'b dyn Regularizer> {
+        self.driver.regularizer
     }
 
     /// The formulations and backends.
@@ -202,10 +208,10 @@ impl<'a, 'b> Run<'a, 'b> {
     pub fn judge(&mut self, program: &mut Program, x: &[f64], y: &[f64]) -> Accuracy {
         program.write_user_point(x, y, &mut self.latest);
         let (evaluator, tolerances) = (&mut program.evaluator, self.goal.tolerances);
-        let judged = self
-            .values
-            .update(evaluator, &self.latest.x)
-            .and_then(|()| local_accuracy(evaluator, &self.values, &mut self.latest, tolerances));
+        let regularizer = self.driver.regularizer;
+        let judged = self.values.update(evaluator, &self.latest.x).and_then(|()| {
+            regularized_accuracy(evaluator, regularizer, &self.values, &mut self.latest, tolerances)
+        });
         let Ok(accuracy) = judged else {
             let unknown = Violation { size: f64::INFINITY, excess: f64::INFINITY };
             return Accuracy::new(f64::NAN, unknown, unknown, unknown);

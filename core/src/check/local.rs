@@ -2,6 +2,7 @@
 
 use super::{Accuracy, Conflict, Limit, Tolerances, Violation};
 use crate::nonlinear::{EvaluationError, Evaluator, Form, Outline};
+use crate::nonsmooth::Regularizer;
 use crate::operator::columns;
 use crate::point::Point;
 use crate::vector::{largest, largest_of};
@@ -53,6 +54,18 @@ pub fn local_accuracy(
     point: &mut Point,
     tolerances: Tolerances,
 ) -> Result<Accuracy, EvaluationError> {
+    regularized_accuracy(evaluator, None, values, point, tolerances)
+}
+
+/// The same, for a minimization whose objective may have a regularizer added. Its subgradient is
+/// the one that comes closest to balancing the rest.
+pub fn regularized_accuracy(
+    evaluator: &mut Evaluator,
+    regularizer: Option<&dyn Regularizer>,
+    values: &Values,
+    point: &mut Point,
+    tolerances: Tolerances,
+) -> Result<Accuracy, EvaluationError> {
     let (x, sign) = (&values.x[..], evaluator.outline().sense.sign());
     let terms = row_terms(evaluator, values)?;
     let (primal, branch) = feasibility(evaluator.outline(), values, &terms, tolerances);
@@ -64,9 +77,15 @@ pub fn local_accuracy(
     let pull = pull_of_rows(evaluator, x, &point.y, &mut point.z)?;
     let gradient = evaluator.gradient(x)?;
     point.z.iter_mut().zip(gradient).for_each(|(z, gradient)| *z = gradient - *z);
-    let size = largest(gradient);
+    let (size, mut objective) = (largest(gradient), values.objective);
+    if let Some(h) = regularizer {
+        for (j, z) in point.z.iter_mut().enumerate() {
+            let (least, greatest) = h.slopes(j, x[j]);
+            (*z, objective) = (*z + (-*z).max(least).min(greatest), objective + h.term(j, x[j]));
+        }
+    }
     let scale = pull.clamp(size, MULTIPLIER_CREDIT * (1.0 + size));
-    let gap_scale = scale.min(values.objective.abs());
+    let gap_scale = scale.min(objective.abs());
     let reach = (tolerances.allowed(gap_scale) / tolerances.allowed(scale)).min(1.0);
 
     let outline = evaluator.outline();
@@ -95,11 +114,11 @@ pub fn local_accuracy(
         lean(y, if is_equation { 0.0 } else { distance.max(0.0) });
     }
 
-    let is_finite = largest(&point.y).is_finite() && pull.is_finite();
+    let is_finite = largest(&point.y).is_finite() && pull.is_finite() && objective.is_finite();
     let dual = tolerances.judge(if is_finite { residual } else { f64::NAN }, scale);
-    let in_sum = tolerances.judge(products / SUM_OF_PRODUCTS, values.objective.abs());
+    let in_sum = tolerances.judge(products / SUM_OF_PRODUCTS, objective.abs());
     let gap = tolerances.judge(product, gap_scale).max(in_sum);
-    Ok(Accuracy::new(values.objective, primal, dual, gap))
+    Ok(Accuracy::new(objective, primal, dual, gap))
 }
 
 /// The rows at fault, if the weighted violation Σ yᵢ(limitᵢ − cᵢ(x)) is positive and no move within

@@ -11,5 +11,5 @@ mod sums;
 
 pub use certificate::{farkas_certificate, improving_ray};
 pub use conflict::{Conflict, Limit, crossed_intervals, crossed_limits, pruned_certificate};
-pub use local::{Values, local_accuracy, local_conflicts};
+pub use local::{Values, local_accuracy, local_conflicts, regularized_accuracy};
 pub use optimality::{Accuracy, Tolerances, Violation, accuracy};

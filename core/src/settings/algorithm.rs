@@ -92,6 +92,9 @@ algorithms! {
         "restoration and tangent steps in turn, with inequalities";
     MeritRestoration, Nonlinear, "merit-restoration",
         "inexact restoration with regularized steps and an acceleration";
+    Ripm, Nonlinear, "ripm",
+        "proximal interior method, for bounds and a nonsmooth regularizer";
+    Ripmdh, Nonlinear, "ripmdh", "the same with a diagonal Hessian, whose steps are cheap";
     BranchAndBound, Integer, "branch-and-bound", "linear problems with integer variables";
     BilevelGlobal, Bilevel, "bilevel-global",
         "branching to the global optimum of a linear bilevel problem";

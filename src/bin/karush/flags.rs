@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use karush::nonsmooth::Norm;
 use karush::plugins::Plugin;
 use karush::{Algorithm, Registry, Settings, files};
 
@@ -73,6 +74,10 @@ pub struct SettingsFlags {
     #[arg(hide_possible_values = true)]
     warm_start: Option<bool>,
 
+    /// Add W‖x‖₁, or W times the number of nonzeros, to a model with only bounds [default: none]
+    #[arg(long, value_name = "l1=W|l0=W", help_heading = METHOD)]
+    regularizer: Option<Norm>,
+
     /// The error allowed in each optimality condition [default: 1e-8]
     #[arg(long, value_name = "E", help_heading = STOPPING, allow_hyphen_values = true)]
     tol_abs: Option<f64>,
@@ -135,6 +140,7 @@ impl SettingsFlags {
         settings.exact_hessian = self.exact_hessian.unwrap_or(settings.exact_hessian);
         settings.memory = self.memory.unwrap_or(settings.memory);
         settings.warm_start = self.warm_start.unwrap_or(settings.warm_start);
+        settings.regularizer = self.regularizer.or(settings.regularizer);
         settings.tol_abs = self.tol_abs.unwrap_or(settings.tol_abs);
         settings.tol_rel = self.tol_rel.unwrap_or(settings.tol_rel);
         settings.max_iterations = self.max_iterations.unwrap_or(settings.max_iterations);
