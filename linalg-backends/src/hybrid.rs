@@ -15,7 +15,7 @@ const LEAST_PROGRESS: f64 = 0.5;
 /// A relative residual above this means that the fixed order has failed.
 const FAILED: f64 = 1e-9;
 /// True pivoting may allow nearly the growth that the fixed order does. A stricter test delays too many pivots.
-const THRESHOLD: &str = "1e-6";
+const THRESHOLD: f64 = 1e-6;
 /// After a failure this many matrices go straight to pivoting, and twice as many after the next.
 const FIRST_PAUSE: usize = 1;
 
@@ -26,6 +26,7 @@ const FIRST_PAUSE: usize = 1;
 /// within about 1e-7 of the one given. Each solve is then refined against the true matrix, and if
 /// that fails, the matrix is factored again by `pivoting-ldl`. Should that show another inertia than
 /// was reported, the solve fails as a breakdown, and the next factorization tells the true one.
+/// Where pivoting would fill the factors, it is dropped, and a solve returns the best it has.
 #[derive(Clone, Debug, Default)]
 pub struct HybridLdl {
     fixed: FaerLdl,
@@ -33,6 +34,8 @@ pub struct HybridLdl {
     pivoting: Option<PivotingLdl>,
     threads: usize,
     is_small: bool,
+    /// Whether pivoting has given up on this pattern, so that the fixed order is all there is.
+    is_pivoting_hopeless: bool,
     factors: Factors,
     /// The matrices that still go straight to pivoting, and the length of the next such pause.
     pause: (usize, usize),
@@ -53,20 +56,25 @@ enum Factors {
 
 impl HybridLdl {
     fn pivot(&mut self, matrix: &SystemMatrix) -> Result<Factorization, LinearError> {
-        self.factors = Factors::Pivoted;
         let mut pivoting = match self.pivoting.take() {
             Some(analysed) => analysed,
             None => {
-                let mut fresh = PivotingLdl::default();
-                if !self.is_small {
-                    fresh.configure("threshold", THRESHOLD).map_err(LinearError::Other)?;
-                }
+                let mut fresh = if self.is_small {
+                    PivotingLdl::default()
+                } else {
+                    PivotingLdl::bounded(THRESHOLD)
+                };
                 fresh.analyse(matrix, self.threads)?;
                 fresh
             }
         };
         let outcome = pivoting.factor(matrix);
         self.pivoting = Some(pivoting);
+        match outcome {
+            Ok(_) => self.factors = Factors::Pivoted,
+            Err(LinearError::Breakdown) => self.is_pivoting_hopeless = !self.is_small,
+            Err(_) => {}
+        }
         outcome
     }
 
@@ -97,7 +105,7 @@ impl HybridLdl {
             product.resize(x.len(), 0.0);
             matrix.operator.multiply_add(1.0, correction, product);
             // Raising a pivot may have carried an eigenvalue across zero.
-            if dot(product, &self.error) < 0.0 {
+            if dot(product, &self.error) < 0.0 && !self.is_pivoting_hopeless {
                 return Ok(false);
             }
             for (earlier_correction, earlier_product) in earlier {
@@ -139,9 +147,12 @@ impl Backend for HybridLdl {
     }
 
     fn factor(&mut self, matrix: &SystemMatrix) -> Result<Factorization, LinearError> {
-        if self.is_small || self.pause.0 > 0 {
+        if self.is_small || (self.pause.0 > 0 && !self.is_pivoting_hopeless) {
             self.pause.0 = self.pause.0.saturating_sub(1);
-            return self.pivot(matrix);
+            let outcome = self.pivot(matrix);
+            if !self.is_pivoting_hopeless {
+                return outcome;
+            }
         }
         match self.fixed.factor_indefinite(matrix) {
             Ok(report) => {
@@ -152,7 +163,7 @@ impl Backend for HybridLdl {
                 };
                 Ok(report)
             }
-            Err(LinearError::Breakdown) => self.pivot(matrix),
+            Err(LinearError::Breakdown) if !self.is_pivoting_hopeless => self.pivot(matrix),
             Err(other) => Err(other),
         }
     }
@@ -164,12 +175,16 @@ impl Backend for HybridLdl {
         tolerance: f64,
     ) -> Result<usize, LinearError> {
         if let Factors::Perturbed(reported) = self.factors {
-            if self.refine(matrix, vector, tolerance)? {
+            if self.refine(matrix, vector, tolerance)? || self.is_pivoting_hopeless {
                 return Ok(0);
             }
             self.pause = (self.pause.1 - 1, self.pause.1.saturating_mul(2));
             let negative = |inertia: Option<Inertia>| inertia.map(|inertia| inertia.negative);
-            if negative(self.pivot(matrix)?.inertia) != negative(reported) {
+            let outcome = self.pivot(matrix);
+            if self.is_pivoting_hopeless {
+                return Ok(0);
+            }
+            if negative(outcome?.inertia) != negative(reported) {
                 self.pause.0 += 1;
                 return Err(LinearError::Breakdown);
             }

@@ -31,6 +31,8 @@ const THRESHOLD: f64 = 0.01;
 const QUASI_DEFINITE_THRESHOLD: f64 = 1e-8;
 /// Above this, a matrix may have no acceptable pivot.
 const GREATEST_THRESHOLD: f64 = 0.5;
+/// A bounded factorization lets a front take this many delayed pivots more than the longest column.
+const SPARE_DELAYS: usize = 100;
 /// feral's work on small frontal matrices, against that of [`cost::sparse_factors`].
 const OVERHEAD: f64 = 3.0;
 
@@ -42,6 +44,8 @@ const OVERHEAD: f64 = 3.0;
 #[derive(Clone, Debug, Default)]
 pub struct PivotingLdl {
     threshold: Option<f64>,
+    /// Whether a factorization that delays many pivots breaks down, and does not take cubic time.
+    is_bounded: bool,
     symbolic: Option<Arc<SymbolicFactorization>>,
     /// Never changed, only replaced, so clones may share them.
     factors: Option<Arc<SparseFactors>>,
@@ -62,6 +66,11 @@ impl Clone for Workspace {
 }
 
 impl PivotingLdl {
+    /// One with this threshold, which gives up where delayed pivots pile up.
+    pub(crate) fn bounded(threshold: f64) -> Self {
+        Self { threshold: Some(threshold), is_bounded: true, ..Self::default() }
+    }
+
     fn tuning(&self, matrix: &SystemMatrix) -> NumericParams {
         let mut tuning = NumericParams {
             scaling: ScalingStrategy::Identity,
@@ -123,7 +132,14 @@ impl Backend for PivotingLdl {
     fn analyse(&mut self, matrix: &SystemMatrix, threads: usize) -> Result<Analysis, LinearError> {
         let (lower, n) = (Rearranged::new(matrix.entries()?, |i, j| [(j, i)])?, matrix.order());
         let (threshold, scales, scaled) = (self.threshold, Equilibration::new(n), vec![0.0; n]);
-        *self = Self { threshold, lower, scales, scaled, ..Self::default() };
+        *self = Self {
+            threshold,
+            is_bounded: self.is_bounded,
+            lower,
+            scales,
+            scaled,
+            ..Self::default()
+        };
         if n == 0 {
             return Ok(Analysis::default());
         }
@@ -134,8 +150,9 @@ impl Backend for PivotingLdl {
         let mut symbolic =
             lend(&mut self.lower, |lower| symbolic_factorize_with_method(lower, &tuning, method))
                 .map_err(translate)?;
-        // Past its budget of delays feral would perturb pivots, and the inertia would be a guess.
-        symbolic.supernodes.iter_mut().for_each(|node| node.delayed_capacity = usize::MAX);
+        let longest = symbolic.col_counts.iter().copied().max().unwrap_or(0);
+        let capacity = if self.is_bounded { SPARE_DELAYS + longest } else { usize::MAX };
+        symbolic.supernodes.iter_mut().for_each(|node| node.delayed_capacity = capacity);
         reserved::<u8>(symbolic.work_estimate().peak_bytes)?;
         let counts = symbolic.col_counts.iter().map(|count| count.saturating_sub(1));
         let mut analysis = cost::sparse_factors(counts, 1);

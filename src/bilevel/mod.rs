@@ -32,7 +32,7 @@ pub use karush_algorithms::bilevel::{
 pub use karush_core::bilevel::{BilevelError, BilevelProblem, Follower, Objective};
 use karush_core::point::Point;
 pub use karush_core::settings::bilevel::{BilevelSettings, VertexSearch};
-use karush_core::settings::{Algorithm, Family, Settings};
+use karush_core::settings::{Algorithm, Settings};
 
 use crate::integer::write_point;
 pub use crate::integer::{Error, Model, Solver};
@@ -47,11 +47,9 @@ impl Solver {
     pub fn solve_bilevel(&mut self, problem: &BilevelProblem) -> Result<Solution, Error> {
         let (algorithm, cancel) = (self.algorithm(Algorithm::BilevelGlobal)?, self.cancel_flag());
         let mut run = Run::new(problem, &self.settings, &*self.engine, cancel, &mut self.monitor);
-        let refusal = |class| Err(Unsupported::new(class, "use bilevel-global"));
         let ending = match algorithm {
             Algorithm::BilevelGlobal => methods::global(&mut run),
-            _ if algorithm.family() == Family::Bilevel => refusal("linear bilevel problems"),
-            _ => refusal("bilevel problems"),
+            _ => Err(Unsupported::new("bilevel problems", "use bilevel-global")),
         };
         Ok(run
             .finish(algorithm, ending.map_err(|reason| Error::Unsupported { algorithm, reason })?))

@@ -27,6 +27,7 @@ pub fn text(contents: &Contents, writer: &mut dyn Write) -> io::Result<()> {
         Status::Optimal => {}
         Status::Infeasible => writeln!(writer, "# No point meets the conflicting limits at once.")?,
         Status::Unbounded => writeln!(writer, "# The values are a ray, and not a point.")?,
+        Status::Feasible => writeln!(writer, "# The point is feasible, and not proved optimal.")?,
         _ => writeln!(writer, "# This is the best point found. It may break rows.")?,
     }
     let tables = [

@@ -77,7 +77,7 @@ impl Solver {
         let (cancel, registry) = (self.cancel_flag(), Registry::default());
         let mut driver = Driver::new(Budget::new(self.settings(), &cancel, None), &registry);
         let mut refinement = cascade.run(problem, &mut driver)?;
-        let mut solution = nonlinear::solve(driver, &mut view, &mut refinement)?;
+        let mut solution = nonlinear::solve(driver, &mut view, None, &mut refinement)?;
         let evaluations = &mut solution.statistics.evaluations;
         *evaluations = functions.counts();
         refinement.stages.iter().for_each(|stage| *evaluations += stage.evaluations);

@@ -30,3 +30,6 @@ pub use method::{Class, Ending, Method};
 pub use program::Program;
 pub use run::{Flow, Progress, Run};
 pub use smooth::{Sample, Slopes, Smooth};
+
+/// An iterate beyond this has run away.
+const DIVERGED: f64 = 1e20;

@@ -2,10 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::parameters::{FRACTION, POSITIVE, Range, parameters};
-
-pub(super) const ABOVE_ONE: Range<f64> =
-    Range(|value| value > 1.0 && value.is_finite(), "more than 1 and finite");
+use super::parameters::{ABOVE_ONE, FRACTION, POSITIVE, parameters};
 
 parameters! {
     /// The parameters of `byrd-omojokun`.

@@ -9,6 +9,11 @@ pub(super) const POSITIVE: Range<f64> =
     Range(|value| value > 0.0 && value.is_finite(), "positive and finite");
 pub(super) const FRACTION: Range<f64> =
     Range(|value| value > 0.0 && value < 1.0, "more than 0 and less than 1");
+pub(super) const BELOW_HALF: Range<f64> =
+    Range(|value| value > 0.0 && value < 0.5, "more than 0 and less than 0.5");
+pub(super) const SHARE: Range<f64> = Range(|value| (0.0..=1.0).contains(&value), "from 0 to 1");
+pub(super) const ABOVE_ONE: Range<f64> =
+    Range(|value| value > 1.0 && value.is_finite(), "above 1 and finite");
 pub(super) const AT_LEAST_ONE: Range<usize> = Range(|count| count >= 1, "at least 1");
 
 impl<T: Copy + std::fmt::Debug> Range<T> {

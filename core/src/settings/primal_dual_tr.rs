@@ -1,11 +1,6 @@
 //! The parameters of `primal-dual-tr`.
 
-use super::parameters::{FRACTION, POSITIVE, Range, parameters};
-
-const BELOW_HALF: Range<f64> =
-    Range(|value| value > 0.0 && value < 0.5, "more than 0 and less than 0.5");
-const GROWTH: Range<f64> = Range(|value| value > 1.0 && value.is_finite(), "above 1 and finite");
-const SHARE: Range<f64> = Range(|value| (0.0..=1.0).contains(&value), "from 0 to 1");
+use super::parameters::{ABOVE_ONE, BELOW_HALF, FRACTION, POSITIVE, SHARE, parameters};
 
 parameters! {
     /// The parameters of `primal-dual-tr`, with the symbols of Gertz and Gill.
@@ -17,7 +12,7 @@ parameters! {
         /// γ₂: what backtracking multiplies a step by.
         backtrack: f64 = 0.5, FRACTION;
         /// γ₃: the radius after a good step, as a multiple of that step.
-        expansion: f64 = 2.0, GROWTH;
+        expansion: f64 = 2.0, ABOVE_ONE;
         /// ε: the relative error allowed in the length of a step to the boundary.
         subproblem_tolerance: f64 = 0.1, FRACTION;
         /// ω: the weight of the bracket's lower end in a safeguarded shift.

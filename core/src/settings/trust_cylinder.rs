@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::byrd_omojokun::ABOVE_ONE;
-use super::parameters::{FRACTION, POSITIVE, Range, parameters};
+use super::parameters::{ABOVE_ONE, FRACTION, POSITIVE, Range, parameters};
 
 const POSITIVE_IF_GIVEN: Range<Option<f64>> =
     Range(|value| value.is_none_or(POSITIVE.0), POSITIVE.1);

@@ -14,12 +14,10 @@ use karush_core::settings::exact_penalty::{InnerSolver, StopRule};
 use karush_core::vector::largest;
 
 use super::parts::Update;
-use super::{Class, Ending, Flow, Method, Program, Progress, Run};
+use super::{Class, DIVERGED, Ending, Flow, Method, Program, Progress, Run};
 use crate::nonsmooth::{ProximalSolver, R2, R2n, Trial};
 use penalized::Penalized;
 
-/// An iterate beyond this has run away.
-const DIVERGED: f64 = 1e20;
 /// The paper's tolerance. With √θ below it, a stationary violation is not worth a larger τ.
 const HOPELESS: f64 = 1e-3;
 /// Nor is it worth an inner tolerance below this, which rounding may put out of reach.

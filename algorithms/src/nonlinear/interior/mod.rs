@@ -16,11 +16,8 @@ mod state;
 use karush_core::nonlinear::NonlinearError;
 use karush_core::vector::largest;
 
-use super::{Class, Ending, Method, Program, Progress, Run};
+use super::{Class, DIVERGED, Ending, Method, Program, Progress, Run};
 use restoration::restore;
-
-/// An iterate beyond this has run away.
-const DIVERGED: f64 = 1e20;
 
 /// The method `interior`, which takes every smooth problem.
 #[derive(Clone, Copy, Debug, Default)]

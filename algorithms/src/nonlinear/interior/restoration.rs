@@ -4,14 +4,14 @@
 use karush_core::nonlinear::NonlinearError;
 use karush_core::progress::Phase;
 use karush_core::settings::BarrierUpdate;
-use karush_core::vector::largest;
+use karush_core::vector::{add_scaled, largest};
 
 use super::barrier::Barrier;
 use super::elastic::{Elastic, PRICE};
 use super::line_search::History;
 use super::search::Search;
 use super::state::State;
-use crate::nonlinear::parts::Boundary;
+use crate::nonlinear::parts::{Boundary, longest_step};
 use crate::nonlinear::{Ending, Program, Progress, Run, Sample, Smooth};
 
 /// κresto. The phase must cut the violation to this share.
@@ -146,12 +146,8 @@ fn resume(search: &mut Search, mut restored: State) {
     let changes: Vec<_> = (0..before.z.len())
         .map(|k| (mu - before.z[k] * restored.slacks[k]) / before.slacks[k])
         .collect();
-    let length = crate::nonlinear::parts::longest_step(
-        &before.z,
-        changes.iter().copied(),
-        search.barrier.step_share(),
-    );
-    karush_core::vector::add_scaled(&mut restored.z, length, &changes);
+    let length = longest_step(&before.z, changes.iter().copied(), search.barrier.step_share());
+    add_scaled(&mut restored.z, length, &changes);
     if largest(&restored.z) > LARGEST_MULTIPLIER {
         restored.z.fill(1.0);
     }

@@ -15,14 +15,12 @@ use karush_core::nonlinear::NonlinearError;
 use karush_core::vector::largest;
 
 use super::parts::curvature::may_hide_saddle;
-use super::{Class, Ending, Flow, Method, Program, Progress, Run, Smooth};
+use super::{Class, DIVERGED, Ending, Flow, Method, Program, Progress, Run, Smooth};
 use curve::Curve;
 use newton::Newton;
 use parameters::Parameters;
 use state::State;
 
-/// An iterate beyond this has run away.
-const DIVERGED: f64 = 1e20;
 /// The most steps in a row that gain no more than rounding error.
 const MOST_IDLE: usize = 30;
 

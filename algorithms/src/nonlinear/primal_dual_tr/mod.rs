@@ -16,12 +16,10 @@ use karush_core::nonlinear::NonlinearError;
 use karush_core::vector::largest;
 
 use super::parts::curvature::may_hide_saddle;
-use super::{Class, Ending, Flow, Method, Program, Progress, Run};
+use super::{Class, DIVERGED, Ending, Flow, Method, Program, Progress, Run};
 use inner::{FIRST_RADIUS, Inner};
 use outer::Outer;
 
-/// An iterate beyond this has run away.
-const DIVERGED: f64 = 1e20;
 /// The most steps in a row that gain only rounding error, or that leave the violation stationary.
 const PATIENCE: usize = 30;
 

@@ -7,6 +7,8 @@ use crate::nonlinear::{Sample, Slopes};
 
 /// The rounding error of a function, per unit of its terms.
 const ERROR: f64 = 10.0 * f64::EPSILON;
+/// That covers a sum of up to this many terms.
+const SHORT_SUM: f64 = 20.0;
 /// A predicted reduction within this many rounding errors cannot be told from none.
 const BLURRED: f64 = 10.0;
 /// The ratios of a very good and of a good step, and the growth after the latter.
@@ -36,7 +38,9 @@ impl Rounding {
         let objective = sample.objective.abs().max(1.0)
             + weigh(&slopes.gradient, &sample.x)
             + weigh(multipliers, &terms);
-        Self { objective: ERROR * objective, violation: ERROR * norm(&terms) }
+        // The errors of a sum over many variables add up like a random walk.
+        let walk = (sample.x.len() as f64 / SHORT_SUM).sqrt().max(1.0);
+        Self { objective: ERROR * walk * objective, violation: ERROR * norm(&terms) }
     }
 }
 

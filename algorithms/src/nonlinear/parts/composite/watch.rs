@@ -5,10 +5,8 @@ use karush_core::vector::{dot, largest};
 use sprs::CsMat;
 
 use super::{scaled, steepest_descent};
-use crate::nonlinear::{Ending, Run, Sample};
+use crate::nonlinear::{DIVERGED, Ending, Run, Sample};
 
-/// An iterate beyond this has run away.
-const DIVERGED: f64 = 1e20;
 /// This many idle steps in a row end a run. As many rejections leave nothing of any radius.
 const MOST_IDLE: usize = 60;
 /// An idle step still counts as progress if it cuts the checker's least error to this share.

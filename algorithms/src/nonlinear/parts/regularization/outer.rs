@@ -6,12 +6,10 @@ use karush_core::interior::PrimalDual;
 use karush_core::nonlinear::NonlinearError;
 
 use super::{Iterate, Lagrangian, Real, inner, length};
-use crate::nonlinear::{Ending, Progress};
+use crate::nonlinear::{DIVERGED, Ending, Progress};
 
 /// θ: each outer iteration cuts the error to this share, plus its slack ε.
 pub(super) const THETA: f64 = 0.99;
-/// An iterate beyond this has run away.
-const DIVERGED: f64 = 1e20;
 
 /// The constants of the inner iterations.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -7,12 +7,10 @@ use karush_core::vector::{largest, norm};
 use sprs::CsMat;
 
 use crate::nonlinear::parts::Merit;
-use crate::nonlinear::{Ending, Program, Run, Sample, Slopes, Smooth};
+use crate::nonlinear::{DIVERGED, Ending, Program, Run, Sample, Slopes, Smooth};
 
 /// The share of a function's terms that rounding may leave in its value.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
-/// An iterate beyond this has run away.
-const DIVERGED: f64 = 1e20;
 
 /// A point with its row multipliers and derivatives.
 #[derive(Clone, Debug, PartialEq)]
