@@ -21,6 +21,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod nonlinear;
+
 use std::io;
 use std::path::Path;
 

@@ -5,6 +5,7 @@
 
 mod class;
 mod global;
+pub mod nonlinear;
 mod response;
 mod run;
 mod simplex;

@@ -98,6 +98,10 @@ algorithms! {
     BranchAndBound, Integer, "branch-and-bound", "linear problems with integer variables";
     BilevelGlobal, Bilevel, "bilevel-global",
         "branching to the global optimum of a linear bilevel problem";
+    Bipa, Bilevel, "bipa", "trust region for nonlinear bilevel problems with a convex follower";
+    Bounding, Bilevel, "bounding", "upper and lower bounds on a bilevel problem, closed by cuts";
+    Genetic, Bilevel, "genetic", "genetic search over the leader's choices, with exact followers";
+    Swarm, Bilevel, "swarm", "particle swarm over the leader's choices, with exact followers";
 }
 
 impl Family {

@@ -1,0 +1,1 @@
+//! Bilevel problems with smooth nonlinear functions.

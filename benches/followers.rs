@@ -1,0 +1,3 @@
+//! The searches over a leader's choices, on the published problems with several followers.
+
+fn main() {}
