@@ -23,4 +23,6 @@ pub use karush_core::formulation::{Footprint, Formulation};
 pub use karush_core::newton::{Assembler, Blocks, Bound, Parts};
 pub use karush_core::operator::{Operator, Sparse, Symmetric, columns};
 pub use karush_core::registry::Registry;
+#[doc(hidden)]
+pub use panics::caught;
 pub use sprs;
