@@ -29,6 +29,10 @@ pub enum Error {
     #[error(transparent)]
     Block(#[from] karush_algorithms::blocks::BlockError),
 
+    /// A bilevel problem is outside the class of the method.
+    #[error(transparent)]
+    Bilevel(#[from] crate::bilevel::Error),
+
     /// The settings name a method for another kind of problem.
     #[error(
         "{algorithm} is not a method for {problem}. Leave the algorithm out, or see `karush list`"

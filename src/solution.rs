@@ -5,6 +5,7 @@ use std::time::Duration;
 use karush_core::check::{Accuracy, Conflict};
 use karush_core::newton::LinearWork;
 use karush_core::nonlinear::Evaluations;
+use karush_core::point::Point;
 use karush_core::settings::Algorithm;
 use karush_core::status::Status;
 
@@ -55,6 +56,30 @@ pub struct Solution {
     pub start: Start,
     /// Sizes, counts and times.
     pub statistics: Statistics,
+}
+
+impl Solution {
+    /// As much of a search's answer as a solution file holds.
+    pub(crate) fn of_point(status: Status, objective: Option<f64>, point: Point) -> Self {
+        Self {
+            status,
+            is_global: false,
+            objective: objective.unwrap_or(f64::NAN),
+            x: point.x,
+            y: point.y,
+            z: point.z,
+            accuracy: None,
+            regularized: None,
+            conflicts: Vec::new(),
+            warnings: Vec::new(),
+            iterations: 0,
+            algorithm: Algorithm::Custom,
+            formulation: String::new(),
+            backend: String::new(),
+            start: Start::default(),
+            statistics: Statistics::default(),
+        }
+    }
 }
 
 /// Where a run started.

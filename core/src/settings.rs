@@ -2,6 +2,7 @@
 
 mod algorithm;
 pub mod bilevel;
+pub mod bipa;
 pub mod byrd_omojokun;
 pub mod exact_penalty;
 pub mod feasible_interior;
@@ -11,6 +12,7 @@ pub mod merit_filter_sqp;
 pub mod merit_restoration;
 pub mod negative_curvature;
 mod parameters;
+pub mod pareto;
 mod pdco;
 pub mod primal_dual_tr;
 pub mod regularized_sqp;
@@ -108,6 +110,10 @@ pub struct Settings {
     pub pdco: PdcoSettings,
     /// The parameters of the bilevel methods.
     pub bilevel: BilevelSettings,
+    /// The parameters of `bipa`.
+    pub bipa: bipa::BipaSettings,
+    /// The parameters of inexact restoration over a Pareto set.
+    pub pareto: pareto::ParetoSettings,
     /// Shared libraries to load formulations and backends from. They run as trusted code.
     pub plugins: Vec<PathBuf>,
     /// For the name of a formulation or backend, the values of its own options.
@@ -149,6 +155,8 @@ impl Default for Settings {
             ripm: Default::default(),
             pdco: PdcoSettings::default(),
             bilevel: BilevelSettings::default(),
+            bipa: Default::default(),
+            pareto: Default::default(),
             plugins: Vec::new(),
             options: BTreeMap::new(),
         }
@@ -242,6 +250,8 @@ impl Settings {
         self.ripm.validate()?;
         self.pdco.validate()?;
         self.bilevel.validate()?;
+        self.bipa.validate()?;
+        self.pareto.validate()?;
         let seconds = self.time_limit.unwrap_or(0.0);
         require(seconds >= 0.0, "time_limit", &seconds, "at least 0")?;
         require(

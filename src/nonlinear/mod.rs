@@ -27,7 +27,7 @@ mod solve;
 
 pub use catalogue::method;
 pub use karush_algorithms::nonlinear as methods;
-pub use karush_core::expression::{Expression, Model, Variable};
+pub use karush_core::expression::{Expression, Formulas, Model, Variable};
 pub use karush_core::nonlinear::{
     AsNonlinear, Complementarity, Derivative, DerivativeFault, Entry, EvaluationError, Evaluations,
     Form, NonlinearError, NonlinearProblem, Outline, Structure, check_derivatives,

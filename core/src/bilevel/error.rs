@@ -20,6 +20,9 @@ pub enum BilevelError {
     #[error("an objective of follower {follower} has {value} on {variable}, but must be finite")]
     NotFinite { follower: usize, variable: String, value: f64 },
 
+    #[error("{variable} is semi-continuous, which a problem given by formulas cannot be")]
+    SemiContinuous { variable: String },
+
     #[error(
         "a row or objective of follower {follower} holds {variable}, which belongs to follower \
          {other}; followers may share nothing but the leader's variables"

@@ -1,7 +1,8 @@
-//! Bilevel problems whose rows are linear.
+//! Bilevel problems whose rows are linear, and those given by formulas.
 
 mod error;
 mod follower;
+pub mod nonlinear;
 
 pub use error::BilevelError;
 pub use follower::{Follower, Objective};

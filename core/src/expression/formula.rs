@@ -65,7 +65,7 @@ impl Expression {
         Self { coefficient: value, atom: Atom::One }
     }
 
-    pub(super) fn as_constant(&self) -> Option<f64> {
+    pub(crate) fn as_constant(&self) -> Option<f64> {
         matches!(self.atom, Atom::One).then_some(self.coefficient)
     }
 

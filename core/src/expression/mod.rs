@@ -36,7 +36,9 @@ mod notation;
 mod operation;
 mod problem;
 mod quadratic;
+mod substitution;
 mod tape;
 
 pub use formula::{Expression, Variable};
 pub use model::Model;
+pub use substitution::Formulas;

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::{Bound, RangeBounds};
 
 use super::evaluator::Evaluator;
+use super::graph::narrow;
 use super::interner::Interner;
 use super::tape::Tape;
 use super::{Expression, Variable};
@@ -19,7 +20,7 @@ pub struct Model {
     pub(super) outline: Outline,
     pub(super) formulas: Interner,
     pub(super) rows: Vec<u32>,
-    objectives: Vec<(Sense, u32)>,
+    pub(super) objectives: Vec<(Sense, u32)>,
     chosen_objective: usize,
     pub(super) integers: Vec<Variable>,
     /// Set up by the first evaluation after a change.
@@ -47,6 +48,11 @@ impl Model {
         outline.start.push(start);
         self.evaluator = None;
         variable
+    }
+
+    /// The variables, in order.
+    pub fn variables(&self) -> Vec<Variable> {
+        (0..narrow(self.formulas.variable_count())).map(Variable).collect()
     }
 
     /// Adds a row that keeps an expression within limits, and returns the row's number.
@@ -120,6 +126,11 @@ impl Model {
     /// The number of objectives.
     pub fn objective_count(&self) -> usize {
         self.objectives.len()
+    }
+
+    /// The number of the objective that is solved for.
+    pub fn chosen_objective(&self) -> usize {
+        self.chosen_objective
     }
 
     /// A copy that is solved for another of the objectives, in that one's sense, if it exists.

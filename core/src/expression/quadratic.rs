@@ -13,11 +13,12 @@ const ENTRIES_FOR_ANY_Q: usize = 2_001_000;
 impl Model {
     /// The same problem as matrices, if the rows are linear and the objective is quadratic.
     ///
-    /// There is none if a row is a complementarity, if a number is unusable, or if Q would take far
-    /// more memory than the formulas, as the square of a very long sum does.
+    /// There is none if a row is a complementarity, if the model has levels, if a number is unusable,
+    /// or if Q would take far more memory than the formulas, as the square of a very long sum does.
     pub fn to_quadratic(&self) -> Option<QuadraticProgram> {
         let outline = &self.outline;
         let qualifies = self.is_objective_quadratic()
+            && !outline.has_levels
             && outline.complementarity.is_empty()
             && self.rows.iter().all(|&row| self.formulas.graph.is_linear(row));
         if !qualifies {

@@ -42,6 +42,9 @@ pub enum NonlinearError {
     #[error("{method} cannot take this problem, which has {feature}. {advice}")]
     Class { method: String, feature: String, advice: String },
 
+    #[error("the model has a leader and a follower, so it must be solved as a bilevel problem")]
+    Levels,
+
     #[error("the regularizer does not suit this problem: {0}")]
     Regularizer(String),
 

@@ -31,6 +31,8 @@ pub struct Outline {
     pub variable_names: Vec<String>,
     /// One name per row, or none.
     pub row_names: Vec<String>,
+    /// Whether this is all levels of a bilevel problem together, which no solver may take as one.
+    pub has_levels: bool,
 }
 
 /// A row that is ≥ 0 where its variable is at its lower limit, ≤ 0 where it is at its upper limit,
@@ -106,6 +108,9 @@ impl Outline {
 
     /// A checked copy, in which huge limits are infinite and complementing rows have none.
     pub(super) fn validated(&self) -> Result<Self, NonlinearError> {
+        if self.has_levels {
+            return Err(NonlinearError::Levels);
+        }
         let (mut copy, n, m) = (self.clone(), self.variable_count(), self.row_count());
         Field::Lower.check_bounds(&mut copy.lower, n)?;
         Field::Upper.check_bounds(&mut copy.upper, n)?;
