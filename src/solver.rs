@@ -146,6 +146,9 @@ impl Solver {
     /// Solves a model by the method that suits it: globally if it is a linear or convex quadratic
     /// program, and otherwise to a local optimum.
     pub fn solve_model(&mut self, model: &mut Model) -> Result<Solution, Error> {
+        if model.outline().has_levels {
+            return Err(nonlinear::NonlinearError::Levels.into());
+        }
         let (started, algorithm) = (Instant::now(), self.settings.chosen_algorithm());
         let quadratic = if self.asks_for(Family::Nonlinear) { None } else { model.to_quadratic() };
         let mut solution = match quadratic.map(|problem| self.run(&problem, Reductions::All, None))

@@ -111,6 +111,9 @@ pub enum Cause {
     #[error("segment {segment} is given twice")]
     RepeatedSegment { segment: String },
 
+    #[error("the suffix level makes this a bilevel problem, but {reason}")]
+    Levels { reason: String },
+
     #[error("at byte {offset}: {cause}")]
     AtByte { offset: usize, cause: Box<Cause> },
 

@@ -79,3 +79,72 @@ def test_a_linear_model_goes_to_the_convex_solver():
     m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     assert "gondzio" in solver().solve(m).solver.message
     assert (pyo.value(m.profit), m.dual[m.labour]) == pytest.approx((12, 3))
+
+
+def give_to_follower(m, *parts):
+    m.level = pyo.Suffix(direction=pyo.Suffix.EXPORT, datatype=pyo.Suffix.INT)
+    for part in parts:
+        m.level[part] = 2
+
+
+def bard():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(0, None), initialize=4)
+    m.y = pyo.Var(bounds=(0, None), initialize=0)
+    m.follower = pyo.Objective(expr=(m.y - 1) ** 2 - 1.5 * m.x * m.y)
+    m.leader = pyo.Objective(expr=(m.x - 5) ** 2 + (2 * m.y + 1) ** 2)
+    m.rows = pyo.ConstraintList()
+    for row in [m.y - 3 * m.x <= -3, m.x - 0.5 * m.y <= 4, m.x + m.y <= 7]:
+        m.rows.add(row)
+    give_to_follower(m, m.y, m.follower, m.rows)
+    return m
+
+
+def moore():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(within=pyo.Integers, bounds=(0, 10))
+    m.y = pyo.Var(within=pyo.Integers, bounds=(0, 5))
+    m.leader = pyo.Objective(expr=m.x + 10 * m.y, sense=pyo.maximize)
+    m.follower = pyo.Objective(expr=m.y + 5)
+    m.rows = pyo.ConstraintList()
+    for a, b, limit in [(-25, 20, 30), (1, 2, 10), (2, -1, 15), (-2, -10, -15)]:
+        m.rows.add(a * m.x + b * m.y <= limit)
+    give_to_follower(m, m.y, m.follower, m.rows)
+    return m
+
+
+def chairs():
+    m = pyo.ConcreteModel()
+    m.made = pyo.Var(range(2), within=pyo.NonNegativeIntegers)
+    m.wood = pyo.Constraint(expr=2 * m.made[0] + 5 * m.made[1] <= 13)
+    m.profit = pyo.Objective(expr=3 * m.made[0] + 8 * m.made[1], sense=pyo.maximize)
+    return m
+
+
+def test_a_nonlinear_bilevel_model_goes_to_bipa():
+    m = bard()
+    result = solver().solve(m)
+    pyo.assert_optimal_termination(result)
+    assert "bipa" in result.solver.message
+    assert (m.x.value, m.y.value) == pytest.approx((1, 0), abs=1e-7)
+
+
+def test_the_duals_of_a_bilevel_model_are_the_followers():
+    m = bard()
+    m.x.setlb(4.5)
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    m.x.setub(4.8)
+    pyo.assert_optimal_termination(solver().solve(m))
+    assert (m.x.value, m.y.value, m.dual[m.rows[3]]) == pytest.approx((4.8, 2.2, -4.8))
+
+
+def test_a_linear_bilevel_model_is_solved_globally():
+    m = moore()
+    assert "bilevel-global" in solver().solve(m).solver.message
+    assert (m.x.value, m.y.value) == (2, 2)
+
+
+def test_an_integer_model_goes_to_the_engine():
+    m = chairs()
+    assert "branch-and-bound" in solver().solve(m).solver.message
+    assert pyo.value(m.profit) == 20

@@ -17,6 +17,7 @@
 
 mod formula;
 mod header;
+mod levels;
 mod limits;
 mod names;
 mod segments;
@@ -27,6 +28,7 @@ use std::fs;
 use std::io::Read;
 use std::path::Path;
 
+use karush_core::bilevel::nonlinear::BilevelProblem;
 use karush_core::expression::Model;
 use karush_core::nonlinear::NonlinearProblem;
 
@@ -42,6 +44,8 @@ pub use crate::{ReadError, Warning};
 pub struct File {
     /// The problem, with its variables, rows and objectives in the file's order.
     pub model: Model,
+    /// The leader and the follower, if the file has the suffix `level`. Solvers then refuse `model`.
+    pub bilevel: Option<BilevelProblem>,
     /// What was ignored or looks damaged.
     pub warnings: Vec<Warning>,
     /// The suffixes, in the file's order.
@@ -122,12 +126,14 @@ pub fn read(path: impl AsRef<Path>) -> Result<File, ReadError> {
     let source = fs::File::open(path).map_err(|error| Cause::Io(error).into());
     let (mut file, mut warnings) = source.and_then(load).map_err(|error| error.in_file(path))?;
     names::attach(path, &mut file, &mut warnings);
+    levels::attach(&mut file).map_err(|cause| ReadError::from(cause).in_file(path))?;
     Ok(File { warnings: warnings.in_file_order(), ..file })
 }
 
 /// Reads the bytes of a file, as [`read`] does, but without names.
 pub fn parse(bytes: &[u8]) -> Result<File, ReadError> {
-    let (file, warnings) = load(bytes)?;
+    let (mut file, warnings) = load(bytes)?;
+    levels::attach(&mut file)?;
     Ok(File { warnings: warnings.in_file_order(), ..file })
 }
 

@@ -246,6 +246,7 @@ impl<'a> Reader<'a> {
             .for_each(|&index| model.make_integer(self.variables[index]));
         Ok(File {
             model,
+            bilevel: None,
             warnings: Vec::new(),
             suffixes: self.suffixes,
             options: header.options,

@@ -36,7 +36,11 @@ pub fn run(Arguments { input, output, fixed }: &Arguments) -> Result<ExitCode, F
     destination::check(output, [input.as_path()])?;
     let model = input::read(input)?;
     model.warnings(input).iter().for_each(console::warning);
-    let problem = model.into_quadratic().ok_or_else(|| {
+    if model.has_levels() {
+        let cause = "MPS cannot hold this model, which the suffix level makes a bilevel one";
+        return Err(format!("{}: {cause}", input.display()).into());
+    }
+    let problem = model.quadratic().ok_or_else(|| {
         format!(
             "{}: MPS cannot hold this model, which is neither linear nor quadratic",
             input.display()

@@ -1,11 +1,12 @@
 //! A problem file of any format.
 
+use std::borrow::Cow;
 use std::io;
 use std::path::Path;
 
 use karush::formats::{Cause, Warning, mps, nl};
 use karush::nonlinear::{NonlinearProblem, Outline};
-use karush::{Error, QuadraticProgram, Solution, Solver, files};
+use karush::{Error, QuadraticProgram, Solution, Solver, VariableKind, files};
 
 use crate::Failure;
 
@@ -39,11 +40,26 @@ impl Input {
     }
 
     /// The problem as matrices, if it is linear or quadratic.
-    pub fn into_quadratic(self) -> Option<QuadraticProgram> {
+    pub fn quadratic(&self) -> Option<Cow<'_, QuadraticProgram>> {
         match self {
-            Self::Mps(model) => Some(model.problem),
-            Self::Nl(file) => file.model.to_quadratic(),
+            Self::Mps(model) => Some(Cow::Borrowed(&model.problem)),
+            Self::Nl(file) => file.model.to_quadratic().map(Cow::Owned),
         }
+    }
+
+    /// Whether some variable is not continuous.
+    pub fn is_discrete(&self) -> bool {
+        match self {
+            Self::Mps(mps::Model { problem, .. }) => {
+                (0..problem.variable_count()).any(|j| problem.kind(j) != VariableKind::Continuous)
+            }
+            Self::Nl(file) => !file.integer_variables.is_empty(),
+        }
+    }
+
+    /// Whether this is an `.nl` file with the suffix `level`.
+    pub fn has_levels(&self) -> bool {
+        matches!(self, Self::Nl(file) if file.bilevel.is_some())
     }
 
     /// What the reader had to say, each with the file's name.

@@ -84,8 +84,8 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let (reading_time, problem) = (started.elapsed(), &model.outline());
     let (flags, json) = (&arguments.search, arguments.json);
     let task = bilevel::Task { file, settings, flags, output: output.as_deref(), json, log };
-    if let Some(ending) = task.run(&model) {
-        return ending;
+    if let Some(finished) = task.solve(&model)? {
+        return task.deliver(finished);
     }
 
     let mut solver = Solver::new(settings.clone()).with_registry(registry);

@@ -12,9 +12,10 @@ use karush::nonlinear::{NonlinearProblem, Outline};
 use karush::{Solution, Solver, Status};
 
 use crate::console::{self, Stream};
+use crate::input::Input;
 use crate::log::IterationLog;
 use crate::wording::{counted, rounded};
-use crate::{Failure, destination, interrupt, plugins, summary};
+use crate::{Failure, bilevel, destination, interrupt, plugins, summary};
 use options::Options;
 
 const FLAG: &str = "-AMPL";
@@ -43,25 +44,38 @@ pub fn run(arguments: &[OsString]) -> Result<ExitCode, Failure> {
 
     let [problem, answer_path] = ["nl", "sol"].map(|extension| beside(stub, extension));
     let mut file = nl::read(&problem)?;
-    file.warnings
-        .iter()
-        .for_each(|warning| console::warning(format!("{}, {warning}", problem.display())));
     let given = BOUND_SUFFIXES.map(|name| file.suffix(&format!("{name}_in"), Target::Variables));
     let sum = |a: Vec<f64>, b: Vec<f64>| a.iter().zip(b).map(|(a, b)| a + b).collect();
     file.model.outline_mut().start_z = given.into_iter().flatten().reduce(sum).unwrap_or_default();
 
-    let mut solver = Solver::new(settings).with_registry(registry);
-    if !is_quiet {
-        solver = solver.with_monitor(IterationLog::new(Stream::Output));
-    }
-    interrupt::cancel_on_ctrl_c(solver.cancel_flag(), is_quiet);
-    let solution = solver.solve_model(&mut file.model)?;
-    let answer = answer(file.model.outline(), &solution);
+    let log = if is_quiet { Stream::Nowhere } else { Stream::Output };
+    let (input, flags) = (Input::Nl(file), &bilevel::Flags::default());
+    let task = bilevel::Task {
+        file: &problem,
+        settings: &settings,
+        flags,
+        output: None,
+        json: false,
+        log,
+    };
+    let (finished, warnings) = (task.solve(&input)?, input.warnings(&problem));
+    let Input::Nl(mut file) = input else { unreachable!("it was made so above") };
+    let answer = match finished {
+        Some(finished) => search_answer(finished),
+        None => {
+            warnings.iter().for_each(console::warning);
+            let mut solver = Solver::new(settings).with_registry(registry);
+            if !is_quiet {
+                solver = solver.with_monitor(IterationLog::new(log));
+            }
+            interrupt::cancel_on_ctrl_c(solver.cancel_flag(), is_quiet);
+            let solution = solver.solve_model(&mut file.model)?;
+            answer(file.model.outline(), &solution)
+        }
+    };
     nl::write_solution(&answer_path, &file, &answer)
         .map_err(|error| destination::unwritable(&answer_path, error))?;
-    if !is_quiet {
-        Stream::Output.note([""].into_iter().chain(answer.message.lines()));
-    }
+    log.note([""].into_iter().chain(answer.message.lines()));
     // The caller reads the outcome from the file, and takes any other exit status for a crash.
     Ok(ExitCode::SUCCESS)
 }
@@ -77,11 +91,7 @@ fn beside(stub: &OsString, extension: &str) -> PathBuf {
 }
 
 fn answer(outline: &Outline, solution: &Solution) -> Answer {
-    let mut lines = vec![format!(
-        "Karush {}: {}",
-        env!("CARGO_PKG_VERSION"),
-        summary::status(outline, solution)
-    )];
+    let mut lines = vec![summary::status(outline, solution)];
     if solution.accuracy.is_some() {
         let (objective, iterations) =
             (rounded(solution.objective, 12), counted(solution.iterations, "iteration"));
@@ -89,9 +99,8 @@ fn answer(outline: &Outline, solution: &Solution) -> Answer {
     }
     lines.extend(summary::conflicts(outline, solution).iter().map(|line| line.trim().into()));
     lines.extend(solution.warnings.iter().cloned());
-    // Readers of the file differ in the encoding that they expect.
-    let message = lines.join("\n").replace('≥', ">=").replace('≤', "<=");
-    let mut answer = Answer::new(message, result_code(solution));
+    let is_rough = solution.accuracy.is_some_and(|accuracy| !accuracy.is_optimal());
+    let mut answer = Answer::new(message(&lines), result_code(solution.status, is_rough));
     // A ray or a certificate is no value for the model's variables.
     if solution.accuracy.is_some() {
         (answer.x, answer.y) = (solution.x.clone(), solution.y.clone());
@@ -105,10 +114,29 @@ fn answer(outline: &Outline, solution: &Solution) -> Answer {
     answer
 }
 
-/// AMPL's `solve_result_num`.
-fn result_code(solution: &Solution) -> u32 {
-    match solution.status {
-        Status::Optimal => solution.accuracy.is_some_and(|accuracy| !accuracy.is_optimal()).into(),
+/// The answer to an integer or bilevel problem. The multipliers are the follower's, if it has any.
+fn search_answer(bilevel::Finished { report, point, .. }: bilevel::Finished) -> Answer {
+    let mut answer =
+        Answer::new(message(&bilevel::message(&report)), result_code(report.status, false));
+    if report.objective.is_some() {
+        (answer.x, answer.y) = (point.x, point.y);
+        if !point.z.is_empty() {
+            answer.suffixes.push(Suffix::new("rc", Target::Variables, point.z));
+        }
+    }
+    answer
+}
+
+fn message(lines: &[String]) -> String {
+    // Readers of the file differ in the encoding that they expect.
+    let text = lines.join("\n").replace('≥', ">=").replace('≤', "<=");
+    format!("Karush {}: {text}", env!("CARGO_PKG_VERSION"))
+}
+
+/// AMPL's `solve_result_num`. A rough optimum is one that was accepted above its tolerance.
+fn result_code(status: Status, is_rough: bool) -> u32 {
+    match status {
+        Status::Optimal => is_rough.into(),
         Status::Feasible => 100,
         Status::Infeasible => 200,
         Status::LocallyInfeasible => 201,

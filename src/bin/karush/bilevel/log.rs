@@ -1,10 +1,13 @@
 //! What is printed before and during a search.
 
+use std::fmt::Display;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use karush::bilevel::BilevelProblem;
+use karush::bilevel::nonlinear::{self, Step};
 use karush::integer::Progress;
+use karush::nonlinear::NonlinearProblem;
 use karush::{QuadraticProgram, Sense, VariableKind};
 
 use crate::console::Stream;
@@ -28,13 +31,13 @@ pub fn integer_opening(file: &Path, problem: &QuadraticProgram) -> [String; 2] {
 }
 
 /// The size of each level, which shows at once if the aux file says something unintended.
-pub fn bilevel_opening(file: &Path, aux: &Path, problem: &BilevelProblem) -> Vec<String> {
+pub fn bilevel_opening(file: &Path, source: impl Display, problem: &BilevelProblem) -> Vec<String> {
     let joint = problem.joint();
     let rows = (0..joint.row_count()).filter(|&row| problem.row_owner(row).is_none()).count();
     let (leader, coupling) =
         (sizes(joint, problem.leader_variables(), rows), problem.coupling_rows().count());
     let mut lines = vec![
-        labelled("Problem", format!("{}: bilevel, split by {}", name(file, joint), aux.display())),
+        labelled("Problem", format!("{}: bilevel, split by {source}", name(file, joint))),
         labelled("Leader", format!("{}s; {leader} ({coupling} coupling)", verb(joint.sense()))),
     ];
     for (index, follower) in problem.followers().iter().enumerate() {
@@ -44,6 +47,51 @@ pub fn bilevel_opening(file: &Path, aux: &Path, problem: &BilevelProblem) -> Vec
         lines.push(labelled("Follower", format!("{sense}s; {own}, {linking}")));
     }
     lines
+}
+
+/// The same, for an `.nl` file.
+pub fn levels_opening(file: &Path, problem: &nonlinear::BilevelProblem) -> Vec<String> {
+    const SOURCE: &str = "the suffix level";
+    if let Some(linear) = problem.is_linear().then(|| problem.to_linear()).flatten() {
+        return bilevel_opening(file, SOURCE, &linear);
+    }
+    let level = |sense, variables, rows| {
+        format!("{}s; {}, {}", verb(sense), counted(variables, "variable"), counted(rows, "row"))
+    };
+    let (variables, rows) = (problem.leader_variables().count(), problem.leader_rows().count());
+    let outline = problem.joint().outline();
+    let mut lines = vec![
+        labelled("Problem", format!("{}: nonlinear bilevel, split by {SOURCE}", outline.name)),
+        labelled("Leader", level(outline.sense, variables, rows)),
+    ];
+    lines.extend(problem.followers().iter().map(|one| {
+        labelled(
+            "Follower",
+            level(one.objectives()[0].sense(), one.variables().len(), one.rows().len()),
+        )
+    }));
+    lines
+}
+
+/// Prints a line for each iteration of a local method. A star marks a rejected step.
+pub fn observer(stream: Stream) -> impl FnMut(&Step) {
+    let line = |[number, leader, follower, ratio, radius, seconds]: [&str; 6]| {
+        format!("{number:>6} {leader:>15} {follower:>15} {ratio:>10} {radius:>9} {seconds:>8}")
+    };
+    let (started, mut is_first) = (Instant::now(), true);
+    move |step| {
+        if std::mem::take(&mut is_first) {
+            stream.note([String::new(), line(["iter", "leader", "follower", "ρ", "Δ", "seconds"])]);
+        }
+        stream.note([line([
+            &format!("{}{}", if step.is_accepted { "" } else { "*" }, step.number),
+            &scientific(step.objective, 7),
+            &scientific(step.followers[0], 7),
+            &step.ratio.map_or("-".into(), |ratio| scientific(ratio, 2)),
+            &scientific(step.radius, 2),
+            &format!("{:.3}", started.elapsed().as_secs_f64()),
+        ])]);
+    }
 }
 
 /// Prints a line for each better point, and otherwise now and then.

@@ -1,19 +1,22 @@
-//! `karush solve` for integer and bilevel problems.
+//! Integer and bilevel problems, for `karush solve` and the AMPL protocol.
 
 mod log;
 mod report;
 mod summary;
 
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
 
-use karush::bilevel;
+use karush::bilevel::{self, nonlinear};
 use karush::formats::{auxiliary, mps};
 use karush::integer::{self, Solver};
-use karush::{Algorithm, Family, QuadraticProgram, Settings, Status, VariableKind};
+use karush::nonlinear::{NonlinearProblem, Outline};
+use karush::{Algorithm, Family, Point, QuadraticProgram, Settings, Status};
 
-use self::report::Report;
+pub use self::report::Report;
+pub use self::summary::message;
 use crate::console::{self, Stream};
 use crate::input::Input;
 use crate::wording::labelled;
@@ -21,7 +24,7 @@ use crate::{Failure, NO_SOLUTION, destination, interrupt};
 
 const HEADING: &str = "Integer and bilevel problems";
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[group(id = "search")]
 pub struct Flags {
     /// The file that says what is the follower's [default: FILE's name with .aux, if it exists]
@@ -51,55 +54,76 @@ pub struct Task<'a> {
     pub log: Stream,
 }
 
+/// The end of a search.
+pub struct Finished {
+    pub report: Report,
+    pub outline: Outline,
+    /// The point with the followers' multipliers, for an `.nl` file.
+    pub point: Point,
+    /// What became of the solution file, if one was asked for.
+    saved: Option<io::Result<()>>,
+}
+
 impl Task<'_> {
     /// Solves the problem, unless it is one for the continuous methods.
-    pub fn run(&self, input: &Input) -> Option<Result<ExitCode, Failure>> {
-        let Input::Mps(mps::Model { problem, .. }) = input else {
-            return self
-                .flags
-                .aux
-                .as_ref()
-                .map(|_| Err(self.refusal("--aux goes with an MPS file")));
-        };
-        let beside = || auxiliary::beside(self.file).filter(|_| !self.flags.no_aux);
-        let mut kinds = (0..problem.variable_count()).map(|j| problem.kind(j));
-        let is_discrete = kinds.any(|kind| kind != VariableKind::Continuous);
-        let warnings = input.warnings(self.file);
-        match (self.flags.aux.clone().or_else(beside), self.settings.chosen_algorithm()) {
-            (Some(aux), _) => Some(self.solve_bilevel(problem, &aux, warnings)),
-            (None, Some(algorithm)) if algorithm.family() == Family::Bilevel => {
-                let cause = format!("{algorithm} needs a follower; name its aux file with --aux");
-                Some(Err(self.refusal(cause)))
+    pub fn solve(&self, input: &Input) -> Result<Option<Finished>, Failure> {
+        let (warnings, algorithm) = (input.warnings(self.file), self.settings.chosen_algorithm());
+        match input {
+            Input::Mps(mps::Model { problem, .. }) => {
+                let beside = || auxiliary::beside(self.file).filter(|_| !self.flags.no_aux);
+                if let Some(aux) = self.flags.aux.clone().or_else(beside) {
+                    return self.solve_with_aux(problem, &aux, warnings).map(Some);
+                }
             }
-            (None, Some(Algorithm::BranchAndBound)) => Some(self.solve_integer(problem, &warnings)),
-            (None, None) if is_discrete => Some(self.solve_integer(problem, &warnings)),
-            (None, _) => None,
+            Input::Nl(_) if self.flags.aux.is_some() => {
+                return Err(
+                    self.refusal("--aux goes with an MPS file; an .nl file uses the suffix level")
+                );
+            }
+            Input::Nl(file) => {
+                if let Some(problem) = &file.bilevel {
+                    return self.solve_with_levels(problem, warnings).map(Some);
+                }
+            }
+        }
+        match algorithm {
+            Some(algorithm) if algorithm.family() == Family::Bilevel => {
+                let advice = match input {
+                    Input::Mps(_) => "name its aux file with --aux",
+                    Input::Nl(_) => "give its variables, rows and objective the suffix level = 2",
+                };
+                Err(self.refusal(format!("{algorithm} needs a follower; {advice}")))
+            }
+            Some(Algorithm::BranchAndBound) => self.solve_integer(input, warnings).map(Some),
+            None if input.is_discrete() => self.solve_integer(input, warnings).map(Some),
+            _ => Ok(None),
         }
     }
 
-    fn solve_integer(
-        &self,
-        problem: &QuadraticProgram,
-        warnings: &[String],
-    ) -> Result<ExitCode, Failure> {
+    fn solve_integer(&self, input: &Input, warnings: Vec<String>) -> Result<Finished, Failure> {
+        let unsuited = || self.refusal("branch-and-bound covers only linear models");
+        let problem = &*input.quadratic().ok_or_else(unsuited)?;
         warnings.iter().for_each(console::warning);
-        let mut solver = self.solver();
+        let mut solver = self.solver(true);
         self.log.note(log::integer_opening(self.file, problem));
         let started = Instant::now();
         let outcome = solver.solve_integer(problem).map_err(|error| self.refusal(error))?;
-        let report = Report::integer(&outcome, solver.engine().name(), started.elapsed(), warnings);
-        self.deliver(&report, problem, |path| integer::write_solution(problem, &outcome, path))
+        Ok(Finished {
+            report: Report::integer(&outcome, solver.engine().name(), started.elapsed(), warnings),
+            outline: problem.into(),
+            saved: self.output.map(|path| integer::write_solution(problem, &outcome, path)),
+            point: Point { x: outcome.x.unwrap_or_default(), ..Point::default() },
+        })
     }
 
-    fn solve_bilevel(
+    fn solve_with_aux(
         &self,
         model: &QuadraticProgram,
         aux: &Path,
         mut warnings: Vec<String>,
-    ) -> Result<ExitCode, Failure> {
-        if let Some(algorithm) = self.settings.chosen_algorithm()
-            && algorithm.family() != Family::Bilevel
-        {
+    ) -> Result<Finished, Failure> {
+        let algorithm = self.settings.chosen_algorithm();
+        if let Some(algorithm) = algorithm.filter(|named| named.family() != Family::Bilevel) {
             return Err(self.refusal(format!(
                 "{} makes this a bilevel problem, which {algorithm} does not cover; \
                  --no-aux solves the MPS file alone",
@@ -111,41 +135,81 @@ impl Task<'_> {
         warnings.extend(levels.warnings.iter().map(|one| format!("{}, {one}", aux.display())));
         warnings.iter().for_each(console::warning);
 
-        let (problem, mut solver) = (&levels.problem, self.solver());
-        self.log.note(log::bilevel_opening(self.file, aux, problem));
-        let solution = solver.solve_bilevel(problem).map_err(|error| self.refusal(error))?;
-        let report = Report::bilevel(problem, &solution, &warnings);
-        self.deliver(&report, problem.joint(), |path| {
-            bilevel::write_solution(problem, &solution, path)
+        let problem = &levels.problem;
+        self.log.note(log::bilevel_opening(self.file, aux.display(), problem));
+        let solution = match algorithm {
+            Some(Algorithm::Bipa) => {
+                let formulas = problem.try_into().map_err(|error| self.refusal(error))?;
+                self.solve_formulas(&formulas)?
+            }
+            _ => self.solver(true).solve_bilevel(problem).map_err(|error| self.refusal(error))?,
+        };
+        let shares = problem.followers().iter().map(|one| (one.variables(), one.rows()));
+        Ok(Finished {
+            report: Report::bilevel(shares, &solution, warnings),
+            outline: problem.joint().into(),
+            saved: self.output.map(|path| bilevel::write_solution(problem, &solution, path)),
+            point: Point::default(),
         })
     }
 
-    fn solver(&self) -> Solver {
+    fn solve_with_levels(
+        &self,
+        problem: &nonlinear::BilevelProblem,
+        warnings: Vec<String>,
+    ) -> Result<Finished, Failure> {
+        let algorithm = nonlinear::algorithm(problem, self.settings);
+        if algorithm.family() != Family::Bilevel {
+            return Err(self.refusal(format!(
+                "the suffix level makes this a bilevel problem, which {algorithm} does not cover"
+            )));
+        }
+        warnings.iter().for_each(console::warning);
+        self.log.note(log::levels_opening(self.file, problem));
+        let solution = self.solve_formulas(problem)?;
+        let shares = problem.followers().iter().map(|one| (one.variables(), one.rows()));
+        Ok(Finished {
+            report: Report::bilevel(shares, &solution, warnings),
+            outline: problem.joint().outline().clone(),
+            saved: self.output.map(|path| nonlinear::write_solution(problem, &solution, path)),
+            point: nonlinear::point(problem, &solution),
+        })
+    }
+
+    fn solve_formulas(
+        &self,
+        problem: &nonlinear::BilevelProblem,
+    ) -> Result<bilevel::Solution, Failure> {
+        let mut solver =
+            self.solver(nonlinear::algorithm(problem, self.settings) != Algorithm::Bipa);
+        let solved = solver.solve_nonlinear_observed(problem, &mut log::observer(self.log));
+        solved.map_err(|error| self.refusal(error))
+    }
+
+    /// A solver for a method that counts nodes, or else for one that iterates.
+    fn solver(&self, counts_nodes: bool) -> Solver {
         let mut settings = self.settings.clone();
-        // A node is this search's iteration, but the default number of iterations is not meant for it.
-        let iterations = (settings.max_iterations != Settings::default().max_iterations)
-            .then_some(settings.max_iterations);
+        // A node is a search's iteration, but the default number of iterations is not meant for it.
+        let is_set = settings.max_iterations != Settings::default().max_iterations;
+        let iterations = (counts_nodes && is_set).then_some(settings.max_iterations);
         settings.bilevel.max_nodes =
             self.flags.max_nodes.or(settings.bilevel.max_nodes).or(iterations);
         settings.bilevel.gap = self.flags.gap.unwrap_or(settings.bilevel.gap);
-        let solver = Solver::new(settings).with_monitor(log::monitor(self.log));
+        let stream = if counts_nodes { self.log } else { Stream::Nowhere };
+        let solver = Solver::new(settings).with_monitor(log::monitor(stream));
         interrupt::cancel_on_ctrl_c(solver.cancel_flag(), self.log == Stream::Nowhere);
         solver
     }
 
     /// Each way of delivering the answer is tried, whatever becomes of the others.
-    fn deliver(
+    pub fn deliver(
         &self,
-        report: &Report,
-        problem: &QuadraticProgram,
-        write: impl FnOnce(&Path) -> std::io::Result<()>,
+        Finished { report, outline, saved, .. }: Finished,
     ) -> Result<ExitCode, Failure> {
-        let summary = summary::lines(report, problem);
-        let shown = self.log.print(summary);
-        let printed = if self.json { console::json(report) } else { shown };
-        if let Some(path) = self.output {
-            console::unless_closed(write(path))
-                .map_err(|error| destination::unwritable(path, error))?;
+        let shown = self.log.print(summary::lines(&report, &outline));
+        let printed = if self.json { console::json(&report) } else { shown };
+        if let Some((path, saved)) = self.output.zip(saved) {
+            console::unless_closed(saved).map_err(|error| destination::unwritable(path, error))?;
             self.log.note([labelled("Saved", path.display())]);
         }
         printed?;

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use karush::{QuadraticProgram, Status};
+use karush::Status;
+use karush::nonlinear::Outline;
 
 use super::log::percent;
 use super::report::Report;
@@ -12,7 +13,7 @@ use crate::wording::{counted, labelled, rounded, scientific, time};
 const MOST_NAMED: usize = 12;
 
 /// The answer comes last, where the eye lands.
-pub fn lines(report: &Report, problem: &QuadraticProgram) -> Vec<String> {
+pub fn lines(report: &Report, problem: &Outline) -> Vec<String> {
     let spent = Duration::from_secs_f64(report.seconds);
     let method = report.method.map(|method| format!(", {method}")).unwrap_or_default();
     let mut lines = vec![
@@ -20,7 +21,7 @@ pub fn lines(report: &Report, problem: &QuadraticProgram) -> Vec<String> {
         labelled("Method", format!("{}{method}; engine {}", report.algorithm, report.backend)),
         labelled(
             "Work",
-            format!("{} in {}", counted(report.iterations, "node"), time(spent, spent)),
+            format!("{} in {}", counted(report.iterations, report.unit()), time(spent, spent)),
         ),
         String::new(),
         labelled("Status", status(report)),
@@ -31,12 +32,9 @@ pub fn lines(report: &Report, problem: &QuadraticProgram) -> Vec<String> {
         let gap = report.gap.map(|gap| format!(", a gap of {}", percent(gap))).unwrap_or_default();
         lines.push(labelled("Bound", rounded(bound, 10) + &gap));
     }
-    for follower in &report.followers {
-        let (objective, gap) = (rounded(follower.objective, 10), scientific(follower.gap, 1));
-        lines.push(labelled("Follower", format!("{objective}; solved again, it gains {gap}")));
-    }
+    lines.extend(followers(report).map(|text| labelled("Follower", text)));
     let label = if report.status == Status::Unbounded { "Ray" } else { "Variables" };
-    match report.x.unwrap_or_default() {
+    match report.x.as_deref().unwrap_or_default() {
         x if x.len() > MOST_NAMED => lines.push(labelled(label, "--output FILE saves them")),
         x => {
             let names: Vec<_> = (0..x.len()).map(|j| problem.variable_name(j)).collect();
@@ -50,13 +48,37 @@ pub fn lines(report: &Report, problem: &QuadraticProgram) -> Vec<String> {
     lines
 }
 
+/// What a modelling language shows its user. The first line is the status.
+pub fn message(report: &Report) -> Vec<String> {
+    let work = counted(report.iterations, report.unit());
+    let objective = report.objective.map(|objective| {
+        format!("objective {} after {work} of {}", rounded(objective, 12), report.algorithm)
+    });
+    let followers = followers(report).map(|text| format!("follower's objective {text}"));
+    [status(report)]
+        .into_iter()
+        .chain(objective)
+        .chain(followers)
+        .chain(report.notes.clone())
+        .collect()
+}
+
+fn followers(report: &Report) -> impl Iterator<Item = String> {
+    report.followers.iter().map(|follower| {
+        let (objective, gap) = (rounded(follower.objective, 10), scientific(follower.gap, 1));
+        format!("{objective}; solved again, it gains {gap}")
+    })
+}
+
 fn status(report: &Report) -> String {
     let cause = match report.status {
-        Status::Optimal => return "optimal, globally".into(),
+        Status::Optimal if report.global => return "optimal, globally".into(),
+        Status::Optimal => return "optimal, locally".into(),
+        Status::LocallyInfeasible => return "locally infeasible".into(),
         Status::Feasible => return "feasible, and not proved optimal".into(),
         Status::Infeasible => return "infeasible".into(),
         Status::Unbounded => return "unbounded: the objective can improve for ever".into(),
-        Status::IterationLimit => "the node limit was reached".into(),
+        Status::IterationLimit => format!("the {} limit was reached", report.unit()),
         Status::TimeLimit => "the time limit was reached".into(),
         Status::NumericalFailure => "the method could get no further".into(),
         other => other.to_string(),

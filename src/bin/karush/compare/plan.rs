@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use karush::seams::{Curvature, compatible};
 use karush::{
-    Algorithm, CONVEX_ALGORITHM, NONLINEAR_ALGORITHM, Registry, Settings, UnknownName, lab,
+    Algorithm, CONVEX_ALGORITHM, Family, NONLINEAR_ALGORITHM, Registry, Settings, UnknownName, lab,
     nonlinear,
 };
 use serde::{Deserialize, Serialize};
@@ -165,6 +165,14 @@ impl Plan {
         let every = usual.family().algorithms();
         let algorithms = choose(&self.algorithms, &algorithm, every, |name| name.parse())?;
         let algorithms: Vec<_> = algorithms.into_iter().flatten().collect();
+        let is_search =
+            |one: &&Algorithm| matches!(one.family(), Family::Integer | Family::Bilevel);
+        if let Some(search) = algorithms.iter().find(is_search) {
+            let cause = format!(
+                "compare covers continuous problems with one level, which {search} is not for"
+            );
+            return Err(format!("{cause}; use karush solve").into());
+        }
         let refusals = refusals(&algorithms, settings)?;
         let (every, find) = (parts.formulations(), |name: &str| parts.formulation(name));
         let formulations = choose(&self.formulations, &settings.formulation, every, find)?;

@@ -7,7 +7,7 @@ use std::process::{self, ExitCode};
 use std::sync::mpsc;
 use std::{fs, mem, thread};
 
-use karush::formats::replace_file;
+use karush::formats::{auxiliary, replace_file};
 use karush::lab::{self, NewtonSystem};
 use karush::{Iteration, Registry, Settings, Solution, Solver};
 use serde::{Deserialize, Serialize};
@@ -86,10 +86,25 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let Job { mut settings, procedure } = serde_json::from_str(&line)?;
     let outcome = plugins::load(&mut settings).and_then(|(registry, _)| {
         let problem = &input::read(&arguments.problem)?;
+        require_one_continuous_level(problem, &arguments.problem)?;
         Worker { problem, registry: &registry, settings, procedure }.run(&arguments.exports)
     });
     Message::Ended { failure: outcome.err().map(|failure| failure.to_string()) }.send();
     Ok(ExitCode::SUCCESS)
+}
+
+/// A sweep varies the Newton system, which the searches for other problems do not have.
+fn require_one_continuous_level(problem: &Input, path: &Path) -> Result<(), Failure> {
+    let aux = matches!(problem, Input::Mps(_)).then(|| auxiliary::beside(path)).flatten();
+    let class = match aux.as_deref().and_then(Path::file_name) {
+        Some(aux) => format!("bilevel problems, and {} makes this one", aux.display()),
+        None if problem.has_levels() => {
+            "bilevel problems, and the suffix level makes this one".into()
+        }
+        None if problem.is_discrete() => "integer or semi-continuous variables".into(),
+        None => return Ok(()),
+    };
+    Err(format!("compare does not cover {class}; use karush solve").into())
 }
 
 struct Worker<'a> {
