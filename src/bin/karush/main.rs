@@ -1,32 +1,52 @@
 //! The `karush` command. `docs/command-line.md` is its manual.
+//!
+//! The Python package compiles this file too, as a module whose items it puts at its own root. So
+//! what the others reach through `crate::` is `pub(crate)`.
 
-mod ampl;
-mod bilevel;
-mod check_plugin;
-mod compare;
-mod console;
-mod convert;
-mod destination;
-mod fit;
-mod flags;
-mod input;
-mod interrupt;
-mod json;
-mod list;
-mod log;
-mod plugins;
-mod solve;
-mod summary;
-mod wording;
+pub(crate) mod ampl;
+pub(crate) mod bilevel;
+pub(crate) mod check_plugin;
+pub(crate) mod compare;
+pub(crate) mod console;
+pub(crate) mod convert;
+pub(crate) mod destination;
+pub(crate) mod fit;
+pub(crate) mod flags;
+pub(crate) mod input;
+pub(crate) mod interrupt;
+pub(crate) mod json;
+pub(crate) mod list;
+pub(crate) mod log;
+pub(crate) mod plugins;
+pub(crate) mod solve;
+pub(crate) mod summary;
+pub(crate) mod wording;
+
+/// What the command takes from the program that it runs in. The Python package has its own.
+mod host {
+    use std::path::Path;
+    use std::process::Command;
+    use std::{env, io};
+
+    pub use env::args_os as arguments;
+    pub use karush::builtin_registry as registry;
+
+    /// Starts this program again.
+    pub fn itself() -> io::Result<Command> {
+        // Linux can start this very program even after a new build has replaced its file.
+        let running = Path::new("/proc/self/exe");
+        Ok(Command::new(if running.exists() { running.into() } else { env::current_exe()? }))
+    }
+}
 
 use std::process::ExitCode;
 
 use clap::{ArgAction, Parser, Subcommand};
 
 /// The exit status of a solve that finished without a solution.
-const NO_SOLUTION: u8 = 1;
+pub(crate) const NO_SOLUTION: u8 = 1;
 /// The exit status for bad input or usage, which is also the one that clap uses.
-const BAD_INPUT: u8 = 2;
+pub(crate) const BAD_INPUT: u8 = 2;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -36,7 +56,7 @@ Examples:
   karush solve --help                          Show all the options of solve";
 
 /// Why a command could not do its work.
-type Failure = Box<dyn std::error::Error>;
+pub(crate) type Failure = Box<dyn std::error::Error>;
 
 /// Solves linear, quadratic and nonlinear programs.
 #[derive(Parser)]
@@ -72,10 +92,10 @@ enum Command {
     Worker(compare::worker::Arguments),
 }
 
-fn main() -> ExitCode {
+pub(crate) fn main() -> ExitCode {
     let outcome = match ampl::arguments() {
         Some(arguments) => ampl::run(&arguments),
-        None => run(Arguments::parse().command),
+        None => run(Arguments::parse_from(crate::host::arguments()).command),
     };
     outcome.unwrap_or_else(|failure| {
         if plugins::has_served(&*failure) {

@@ -4,7 +4,7 @@ use std::error::Error;
 use std::path::PathBuf;
 
 use karush::plugins::{LoadError, Plugin};
-use karush::{Registry, Settings, builtin_registry, extend_registry};
+use karush::{Registry, Settings, extend_registry};
 
 use crate::Failure;
 use crate::wording::labelled;
@@ -37,7 +37,7 @@ impl PluginFlags {
 /// The built-in parts with the plugins and options of `settings`. Those are taken out of
 /// `settings`, so that a solver with this registry does not load them again.
 pub fn load(settings: &mut Settings) -> Result<(Registry, Vec<Plugin>), Failure> {
-    let mut registry = builtin_registry();
+    let mut registry = crate::host::registry();
     let plugins = extend_registry(&mut registry, settings)?;
     (settings.plugins, settings.options) = Default::default();
     Ok((registry, plugins))

@@ -25,7 +25,7 @@ const BOUND_SUFFIXES: [&str; 2] = ["ipopt_zL", "ipopt_zU"];
 
 /// The arguments without the flag, if this is such a call.
 pub fn arguments() -> Option<Vec<OsString>> {
-    let mut words: Vec<_> = env::args_os().skip(1).collect();
+    let mut words: Vec<_> = crate::host::arguments().skip(1).collect();
     words.remove(words.iter().position(|word| word == FLAG)?);
     // Pyomo adds -s, which asks for the solution file that is written anyway.
     words.retain(|word| word != "-s");

@@ -2,10 +2,10 @@
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread;
 use std::time::{Duration, Instant};
-use std::{env, thread};
 
 use karush::CancelFlag;
 
@@ -59,10 +59,7 @@ pub fn perform(job: &Job, paths: [&Path; 2], stop: &CancelFlag) -> io::Result<Op
 /// The child, and the lines that it prints on either stream.
 fn start(paths: [&Path; 2]) -> io::Result<(Child, Receiver<String>)> {
     let (output, writer) = io::pipe()?;
-    // Linux can start this very program even after a new build has replaced its file.
-    let running = Path::new("/proc/self/exe");
-    let mut command =
-        Command::new(if running.exists() { running.into() } else { env::current_exe()? });
+    let mut command = crate::host::itself()?;
     command.args([worker::COMMAND, "--"]).args(paths).env("RUST_BACKTRACE", "0");
     // In a group of its own it does not hear the terminal's Ctrl-C, which would look like a crash.
     #[cfg(unix)]
