@@ -198,6 +198,21 @@ fn what_does_not_suit_a_regularizer_is_refused() {
 }
 
 #[test]
+fn under_l0_a_start_at_the_origin_is_left_although_it_is_a_first_order_point() {
+    for (algorithm, outer) in BOTH
+        .into_iter()
+        .flat_map(|one| [Outer::Barrier, Outer::TrustRegion, Outer::R2].map(|outer| (one, outer)))
+    {
+        let mut model = Model::new();
+        let squares = [2.0, 0.04, -0.7].map(|aim| (model.variable(-1.0..=1.0, 0.0) - aim).pow(2));
+        model.minimize(squares.into_iter().sum::<Expression>());
+        let (solution, _) = solve(model, Norm::L0(0.1), algorithm, |it| it.ripm.outer = outer);
+        assert_eq!(solution.status, Status::Optimal);
+        assert!((solution.objective - 1.2016).abs() < 1e-7, "{algorithm} {outer:?}: {solution:?}");
+    }
+}
+
+#[test]
 fn the_command_adds_the_regularizer_to_a_model_and_to_its_objective() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("bowl.nl");

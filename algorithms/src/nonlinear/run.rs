@@ -204,6 +204,13 @@ impl<'a, 'b> Run<'a, 'b> {
         (self.best, self.mark) = (None, (f64::INFINITY, 0));
     }
 
+    /// The same, if the iterate last reported was a first-order point that the method has left.
+    pub(super) fn forget_passed_optimum(&mut self) {
+        if self.has_begun && self.accuracy().is_optimal() {
+            self.forget_best();
+        }
+    }
+
     /// Has the checker measure a point, and keeps it if it is the best. This is no iteration.
     pub fn judge(&mut self, program: &mut Program, x: &[f64], y: &[f64]) -> Accuracy {
         program.write_user_point(x, y, &mut self.latest);

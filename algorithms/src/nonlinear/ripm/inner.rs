@@ -36,7 +36,7 @@ pub struct TrustRegion<'a> {
     slope: Vec<f64>,
     theta: Vec<f64>,
     hessian: Hessian,
-    term: BoxedTerm<'a>,
+    pub term: BoxedTerm<'a>,
     limits: (Vec<f64>, Vec<f64>),
     step: Vec<f64>,
     scratch: Vec<f64>,

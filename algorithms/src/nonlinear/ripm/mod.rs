@@ -50,8 +50,8 @@ impl Method for Ripm {
             return plain::r2(program, run);
         }
         let mut region = TrustRegion::new(*self, program, run)?;
-        let mut flow = run.observe(program, &region.x, &[], Progress::default());
         let tolerance = parameters.stop_abs + parameters.stop_rel * region.measure();
+        let mut flow = report(&mut region, (program, run), Progress::default(), tolerance);
 
         // Algorithm 1, or Algorithm 3 if h is convex. They differ only in the measure.
         while region.barrier.mu > 0.0 && flow == Flow::Continue {
@@ -66,7 +66,7 @@ impl Method for Ripm {
                     break;
                 }
                 let progress = region.step(program);
-                flow = run.observe(program, &region.x, &[], progress);
+                flow = report(&mut region, (program, run), progress, tolerance);
                 measure = region.measure();
             }
             if mu.max(region.barrier.off_centre()).max(measure) < tolerance || mu < LEAST_MU {
@@ -82,7 +82,7 @@ impl Method for Ripm {
                 return Ok(Ending::Finished);
             }
             run.forget_best();
-            flow = run.observe(program, &region.x, &[], Progress::default());
+            flow = report(&mut region, (program, run), Progress::default(), tolerance);
             if !parameters.finish {
                 return Ok(Ending::Satisfied);
             }
@@ -98,8 +98,25 @@ impl Method for Ripm {
                 return Ok(Ending::Stalled("the trust region has shrunk to nothing".into()));
             }
             let progress = region.step(program);
-            flow = run.observe(program, &region.x, &[], progress);
+            flow = report(&mut region, (program, run), progress, tolerance);
         }
         Ok(Ending::Finished)
+    }
+}
+
+/// Reports the iterate. Under a nonconvex h a first-order point may still be left by a proximal
+/// step, as the origin is under ℓ0, so the paper's measure must be small too.
+fn report(
+    region: &mut TrustRegion,
+    (program, run): (&mut Program, &mut Run),
+    progress: Progress,
+    tolerance: f64,
+) -> Flow {
+    run.forget_passed_optimum();
+    match run.observe(program, &region.x, &[], progress) {
+        Flow::Optimal if !region.term.is_convex() && region.measure() >= tolerance => {
+            Flow::Continue
+        }
+        flow => flow,
     }
 }

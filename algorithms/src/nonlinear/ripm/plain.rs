@@ -4,7 +4,7 @@ use karush_core::interior::PrimalDual;
 use karush_core::nonlinear::NonlinearError;
 
 use super::term::BoxedTerm;
-use crate::nonlinear::{Ending, Program, Progress, Run, Smooth};
+use crate::nonlinear::{Ending, Flow, Program, Progress, Run, Smooth};
 use crate::nonsmooth::{Composite, ProximalSolver, R2, Trial};
 
 pub fn r2(program: &mut Program, run: &mut Run) -> Result<Ending, NonlinearError> {
@@ -15,8 +15,14 @@ pub fn r2(program: &mut Program, run: &mut Run) -> Result<Ending, NonlinearError
     let mut problem = Plain { program, term, objective, tried: objective, gradient };
     let (mut solver, mut progress) = (R2::default(), Progress::default());
     let tolerance = parameters.stop_abs + parameters.stop_rel * solver.measure(&mut problem)?;
-    while run.continues(problem.program, &problem.term.centre, &[], progress) {
-        if solver.measure(&mut problem)? < tolerance && !parameters.finish {
+    loop {
+        run.forget_passed_optimum();
+        let flow = run.observe(problem.program, &problem.term.centre, &[], progress);
+        let is_critical = solver.measure(&mut problem)? < tolerance;
+        if flow == Flow::Stop || flow == Flow::Optimal && (is_critical || problem.term.is_convex())
+        {
+            return Ok(Ending::Finished);
+        } else if is_critical && !parameters.finish {
             return Ok(Ending::Satisfied);
         }
         match solver.advance(&mut problem)? {
@@ -24,7 +30,6 @@ pub fn r2(program: &mut Program, run: &mut Run) -> Result<Ending, NonlinearError
             trial => progress.step = PrimalDual::both((trial == Trial::Accepted).into()),
         }
     }
-    Ok(Ending::Finished)
 }
 
 struct Plain<'a, 'b, 'c> {
