@@ -1,7 +1,6 @@
 //! The two MUMPS plugins. These need system packages, so they run only on request, as in `.ci/run`:
 //! `cargo test --test plugins -- --ignored`.
 
-use std::os::unix::fs::MetadataExt;
 use std::sync::Mutex;
 use std::thread;
 
@@ -59,17 +58,9 @@ fn mumps_is_silent_and_grows_its_workspace_when_it_needs_to() {
 /// Runs the command on two ranks of this host, which talk through shared memory and loopback alone.
 #[track_caller]
 fn on_two_ranks(folder: &Folder, arguments: &str, status: i32) -> Printed {
-    const LOCAL: &str = "-n 2 --host localhost:2 --bind-to none --timeout 300 --mca plm isolated \
-        --mca oob_tcp_if_include lo --mca pml ob1 --mca btl self,vader --mca osc sm \
-        --mca btl_vader_single_copy_mechanism none --mca mpi_yield_when_idle 1";
-    let mut mpirun = Command::new("mpirun");
-    if fs::metadata(folder.path("")).unwrap().uid() == 0 {
-        mpirun.arg("--allow-run-as-root");
-    }
-    mpirun.args(LOCAL.split_whitespace()).arg(env!("CARGO_BIN_EXE_karush"));
-    mpirun.args(arguments.split_whitespace()).current_dir(folder.path(""));
-    // Otherwise the survey of the hardware looks for X servers.
-    run(mpirun.env("HWLOC_COMPONENTS", "-gl,-opencl"), status)
+    let mut mpirun = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/shims/mpirun"));
+    mpirun.args(["-n", "2", env!("CARGO_BIN_EXE_karush")]).args(arguments.split_whitespace());
+    run(mpirun.current_dir(folder.path("")), status)
 }
 
 #[test]
