@@ -76,3 +76,6 @@ pub mod seams {
     pub use karush_formulations::general::GeneralProblem;
     pub use karush_linalg_backends::{Cg, Gmres, Half, Krylov, Lsmr, Minres, Preconditioner};
 }
+
+#[cfg(doctest)]
+mod manual;
