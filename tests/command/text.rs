@@ -127,3 +127,15 @@ fn help_and_manual_give_every_setting_with_its_true_default() {
         assert_says(row, &format!("| {default} |"));
     }
 }
+
+#[test]
+fn completions_and_the_manual_page_know_the_subcommands_and_their_flags() {
+    let folder = Folder::new();
+    for shell in ["bash", "fish", "zsh"] {
+        let script = folder.run(&format!("completions {shell}"), 0).out;
+        assert!(script.contains("check-plugin") && script.contains("time-limit"), "{shell}");
+    }
+    let page = folder.run("manual", 0).out;
+    assert!(page.contains(".TH karush 1") && page.contains(".SH \"karush solve\""));
+    assert!(page.contains(r"\-\-time\-limit"));
+}

@@ -18,6 +18,7 @@ pub(crate) mod json;
 pub(crate) mod list;
 pub(crate) mod log;
 pub(crate) mod plugins;
+pub(crate) mod reference;
 pub(crate) mod solve;
 pub(crate) mod summary;
 pub(crate) mod wording;
@@ -41,14 +42,14 @@ mod host {
 
 use std::process::ExitCode;
 
-use clap::{ArgAction, Parser, Subcommand};
+use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 
 /// The exit status of a solve that finished without a solution.
 pub(crate) const NO_SOLUTION: u8 = 1;
 /// The exit status for bad input or usage, which is also the one that clap uses.
 pub(crate) const BAD_INPUT: u8 = 2;
 
-const EXAMPLES: &str = "\
+pub(crate) const EXAMPLES: &str = "\
 Examples:
   karush solve diet.mps                        Solve, with a log and a summary
   karush solve diet.mps --output answer.txt    Save every value and multiplier
@@ -58,7 +59,7 @@ Examples:
 /// Why a command could not do its work.
 pub(crate) type Failure = Box<dyn std::error::Error>;
 
-/// Solves linear, quadratic and nonlinear programs.
+/// Solves linear, quadratic, nonlinear and bilevel programs.
 #[derive(Parser)]
 #[command(name = "karush", version, disable_version_flag = true, after_help = EXAMPLES)]
 struct Arguments {
@@ -88,6 +89,8 @@ enum Command {
     Convert(convert::Arguments),
     /// Test a plugin's formulations and backends against the promises of their traits
     CheckPlugin(check_plugin::Arguments),
+    #[command(flatten)]
+    Reference(reference::Request),
     #[command(name = compare::worker::COMMAND, hide = true)]
     Worker(compare::worker::Arguments),
 }
@@ -117,5 +120,6 @@ fn run(command: Command) -> Result<ExitCode, Failure> {
         Command::List(arguments) => list::run(&arguments),
         Command::CheckPlugin(arguments) => check_plugin::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),
+        Command::Reference(request) => reference::run(&request, Arguments::command()),
     }
 }
