@@ -33,7 +33,9 @@ pub use karush_algorithms::bilevel::{
 };
 pub use karush_core::bilevel::{BilevelError, BilevelProblem, Follower, Objective};
 use karush_core::point::Point;
-pub use karush_core::settings::bilevel::{BilevelSettings, VertexSearch};
+pub use karush_core::settings::bilevel::{
+    BilevelSettings, BoundingSettings, PopulationSettings, VertexSearch,
+};
 use karush_core::settings::{Algorithm, Settings};
 
 use crate::integer::write_point;
@@ -45,13 +47,27 @@ pub fn solve(problem: &BilevelProblem, settings: &Settings) -> Result<Solution, 
 }
 
 impl Solver {
-    /// Solves a bilevel problem: by `bilevel-global`, unless the settings name another method.
+    /// Solves a bilevel problem. Unless the settings name a method, it is `bounding` if an integer
+    /// follower pays the leader's prices, and otherwise `bilevel-global`.
     pub fn solve_bilevel(&mut self, problem: &BilevelProblem) -> Result<Solution, Error> {
-        let (algorithm, cancel) = (self.algorithm(Algorithm::BilevelGlobal)?, self.cancel_flag());
+        let default = match methods::needs_bounding(problem) {
+            true => Algorithm::Bounding,
+            false => Algorithm::BilevelGlobal,
+        };
+        let (algorithm, cancel) = (self.algorithm(default)?, self.cancel_flag());
         let mut run = Run::new(problem, &self.settings, &*self.engine, cancel, &mut self.monitor);
         let ending = match algorithm {
             Algorithm::BilevelGlobal => methods::global(&mut run),
-            _ => Err(Unsupported::new("bilevel problems", "use bilevel-global")),
+            Algorithm::Bounding => methods::bounding(&mut run),
+            Algorithm::Genetic => methods::genetic(&mut run),
+            Algorithm::Swarm => methods::swarm(&mut run),
+            Algorithm::Bipa => Err(Unsupported::new(
+                "bilevel problems stated as linear ones",
+                format!(
+                    "use {default}, or state the problem in a .nl file or for bilevel::nonlinear"
+                ),
+            )),
+            _ => Err(Unsupported::new("bilevel problems", format!("use {default}"))),
         };
         Ok(run
             .finish(algorithm, ending.map_err(|reason| Error::Unsupported { algorithm, reason })?))

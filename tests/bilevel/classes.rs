@@ -2,9 +2,9 @@
 
 use karush::bilevel::{self, BilevelProblem, Follower, Model, Objective};
 use karush::integer::{DefaultEngine, Request};
-use karush::{Algorithm, Sense, Settings, Status, VariableKind};
+use karush::{Algorithm, Sense, Status, VariableKind};
 
-use crate::support::{assert_near, solved, split};
+use crate::support::{assert_near, solved, split, with};
 
 const KINDS: [VariableKind; 2] = [VariableKind::Continuous, VariableKind::Integer];
 
@@ -18,7 +18,7 @@ fn chase(kind: VariableKind) -> (Model, Follower) {
 }
 
 fn refusal(problem: &BilevelProblem) -> String {
-    bilevel::solve(problem, &Settings::default()).unwrap_err().to_string()
+    bilevel::solve(problem, &with(Algorithm::BilevelGlobal)).unwrap_err().to_string()
 }
 
 #[test]
@@ -170,9 +170,7 @@ fn classes_that_are_not_covered_are_refused_by_name() {
     model.restate(0, VariableKind::SemiContinuous, 1.0..=4.0);
     assert!(refusal(&split(&model, follower.clone())).contains("semi-continuous"));
 
-    let mut settings = Settings::default();
-    settings.algorithm = Some(Algorithm::Gondzio);
-    let error = bilevel::solve(&split(&model, follower), &settings).unwrap_err();
+    let error = bilevel::solve(&split(&model, follower), &with(Algorithm::Gondzio)).unwrap_err();
     assert!(error.to_string().starts_with("gondzio does not cover bilevel problems"));
 }
 

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use karush::bilevel::{self, BilevelProblem, Follower, Model, Objective, Solution};
 use karush::nalgebra::{DMatrix, DVector};
-use karush::{QuadraticProgram, Sense, Settings, VariableKind};
+use karush::{Algorithm, QuadraticProgram, Sense, Settings, VariableKind};
 
 pub const SLACK: f64 = 1e-7;
 
@@ -14,6 +14,12 @@ pub fn assert_near(found: f64, expected: f64) {
 
 pub fn solved(problem: &BilevelProblem) -> Solution {
     bilevel::solve(problem, &Settings::default()).unwrap()
+}
+
+pub fn with(algorithm: Algorithm) -> Settings {
+    let mut settings = Settings::default();
+    settings.algorithm = Some(algorithm);
+    settings
 }
 
 pub fn split(model: &Model, follower: Follower) -> BilevelProblem {

@@ -68,6 +68,46 @@ pub fn require_linear(
         .map_or(Ok(()), |&(i, j, _)| Err(Unsupported::product(class, problem.joint(), i, j)))
 }
 
+/// Refuses followers that are not one linear or integer program each, once the leader has chosen.
+pub fn require_linear_answers(problem: &BilevelProblem) -> Result<(), Unsupported> {
+    forbid(problem.joint(), VariableKind::SemiContinuous, "semi-continuous variables")?;
+    for (index, follower) in problem.followers().iter().enumerate() {
+        let [objective] = follower.objectives() else {
+            let evidence = format!("follower {index} is one; use bilevel-global");
+            return Err(Unsupported::new("followers with several objectives", evidence));
+        };
+        let products = objective.products().iter().map(|&(i, j, _)| (i, j));
+        forbid_own_products(problem, products, "followers with a quadratic objective")?;
+    }
+    Ok(())
+}
+
+/// Refuses a leader's objective for which breaking the followers' ties is not a linear problem.
+pub fn require_linear_ties(problem: &BilevelProblem) -> Result<(), Unsupported> {
+    let products = leader_products(problem.joint()).map(|(i, j, _)| (i, j));
+    forbid_own_products(
+        problem,
+        products,
+        "products of followers' variables in the leader's objective",
+    )
+}
+
+fn forbid_own_products(
+    problem: &BilevelProblem,
+    mut products: impl Iterator<Item = (usize, usize)>,
+    class: &'static str,
+) -> Result<(), Unsupported> {
+    let is_own = |j| problem.variable_owner(j).is_some();
+    let found = products.find(|&(i, j)| is_own(i) && is_own(j));
+    found.map_or(Ok(()), |(i, j)| Err(Unsupported::product(class, problem.joint(), i, j)))
+}
+
+/// The `(variable, variable, coefficient)` products in a program's objective, with no half.
+pub fn leader_products(joint: &QuadraticProgram) -> impl Iterator<Item = (usize, usize, f64)> {
+    let entries = joint.quadratic().iter().filter(|entry| *entry.0 != 0.0);
+    entries.map(|(&value, (i, j))| (i, j, if i == j { 0.5 * value } else { value }))
+}
+
 /// Refuses a follower whose optimality conditions would not prove its optimum.
 pub fn require_convex(problem: &BilevelProblem, index: usize) -> Result<(), Unsupported> {
     let objective = &problem.followers()[index].objectives()[0];

@@ -1,18 +1,23 @@
 //! Methods for bilevel problems whose rows are linear.
 //!
 //! A method searches, and offers points to a [`Run`]. The run owns the limits and the best point,
-//! and takes a point only after [`verify`] has solved each follower again.
+//! and takes a point only after it has been held against each follower's own optimum, as in [`verify`].
 
+mod bounding;
 mod class;
 mod global;
 pub mod nonlinear;
+mod population;
 mod response;
 mod run;
 mod simplex;
 mod solution;
+mod ties;
 mod vertices;
 
+pub use bounding::{bounding, needs_bounding};
 pub use class::Unsupported;
+pub use population::{genetic, swarm};
 pub use response::{Response, respond, verify};
 pub use run::{Ending, Run};
 pub use solution::{Guarantee, Multipliers, Reaction, Solution};

@@ -1,7 +1,7 @@
 //! Solving a follower at the leader's choice, and verifying a point by it.
 
 use karush_core::bilevel::{BilevelProblem, Follower};
-use karush_core::check::accuracy;
+use karush_core::check::{Tolerances, accuracy};
 use karush_core::integer::{self, Engine, Request};
 use karush_core::problem::{QuadraticProgram, Sense};
 use karush_core::status::Status;
@@ -18,8 +18,54 @@ pub struct Response {
     pub x: Vec<f64>,
     /// Its multipliers, unless it has integer variables.
     pub multipliers: Option<Multipliers>,
-    /// What it gains by that answer, and the most that tolerances would excuse.
-    gain: (f64, f64),
+}
+
+/// What solving a follower found, in its own order of variables, as a problem to minimize.
+#[derive(Clone, Debug)]
+pub(super) struct Answer {
+    pub y: Vec<f64>,
+    pub costs: Vec<f64>,
+    pub multipliers: Option<Multipliers>,
+    /// How much less another answer might cost. It is zero after a finished search.
+    pub doubt: f64,
+}
+
+impl Answer {
+    pub fn cost(&self) -> f64 {
+        dot(&self.costs, &self.y)
+    }
+
+    /// Writes the answer into a joint point.
+    pub fn enter(&self, follower: &Follower, x: &mut [f64]) {
+        follower.variables().iter().zip(&self.y).for_each(|(&j, &value)| x[j] = value);
+    }
+
+    /// The follower's reaction to a joint point with the same leader's part, unless it would
+    /// rather give this answer by more than `excess` and the tolerances.
+    pub fn accepts(
+        &self,
+        follower: &Follower,
+        x: &[f64],
+        excess: f64,
+        tolerances: Tolerances,
+    ) -> Option<Reaction> {
+        let given = own_part(follower, x);
+        let terms = self.costs.iter().zip(&given).map(|(cost, y)| (cost * y).abs()).sum::<f64>();
+        // An objective in tiny units must not slip under the absolute tolerance.
+        let allowed =
+            tolerances.absolute * largest(&self.costs).min(1.0) + tolerances.relative * terms;
+        let gain = dot(&self.costs, &given) - self.cost();
+        (gain <= excess + allowed).then(|| Reaction {
+            objectives: follower.objectives().iter().map(|one| one.value(x) + 0.0).collect(),
+            gap: (gain + self.doubt).max(0.0) + 0.0,
+            multipliers: self.multipliers.clone(),
+        })
+    }
+}
+
+/// A follower's variables in a joint point.
+pub(super) fn own_part(follower: &Follower, x: &[f64]) -> Vec<f64> {
+    follower.variables().iter().map(|&j| x[j]).collect()
 }
 
 /// Solves a follower at the leader's part of the joint point `x`, or says why it has no optimum.
@@ -34,26 +80,29 @@ pub fn respond(
     engine: &dyn Engine,
     request: &Request,
 ) -> Result<Response, Status> {
-    let follower = &problem.followers()[index];
-    let given: Vec<_> = follower.variables().iter().map(|&j| x[j]).collect();
-    let program = follower_program(problem, index, x, &given).ok_or(Status::NumericalFailure)?;
+    let (answer, mut x) = (answer(problem, index, x, engine, request)?, x.to_vec());
+    answer.enter(&problem.followers()[index], &mut x);
+    Ok(Response { x, multipliers: answer.multipliers })
+}
+
+/// The same, without the rest of the joint point.
+pub(super) fn answer(
+    problem: &BilevelProblem,
+    index: usize,
+    x: &[f64],
+    engine: &dyn Engine,
+    request: &Request,
+) -> Result<Answer, Status> {
+    let program = follower_program(problem, index, x)?;
     let simplex = problem.is_continuous(index).then(|| Simplex::new(&program)).flatten();
-    let (best, multipliers) = match simplex {
-        Some(simplex) => with_multipliers(simplex, &program, follower, request)?,
+    let (y, multipliers) = match simplex {
+        Some(simplex) => with_multipliers(simplex, &program, &problem.followers()[index], request)?,
         None => {
             let outcome = integer::solve(engine, &program, request, &mut |_| {});
             (outcome.x.filter(|_| outcome.status == Status::Optimal).ok_or(outcome.status)?, None)
         }
     };
-    let costs = program.linear();
-    let terms = costs.iter().zip(&given).map(|(cost, y)| (cost * y).abs()).sum::<f64>();
-    // An objective in tiny units must not slip under the absolute tolerance.
-    let allowed =
-        request.tolerances.absolute * largest(costs).min(1.0) + request.tolerances.relative * terms;
-    let gain = (dot(costs, &given) - dot(costs, &best), allowed);
-    let mut x = x.to_vec();
-    follower.variables().iter().zip(best).for_each(|(&j, value)| x[j] = value);
-    Ok(Response { x, multipliers, gain })
+    Ok(Answer { y, costs: program.linear().to_vec(), multipliers, doubt: 0.0 })
 }
 
 /// Each follower's reaction, if the point meets every row and no follower can do better.
@@ -68,27 +117,34 @@ pub fn verify(
     if !integer::is_feasible(problem.joint(), x, request.tolerances) {
         return Err(Status::Infeasible);
     }
-    let react = |(index, follower): (usize, &Follower)| {
-        let Response { multipliers, gain: (gain, allowed), .. } =
-            match respond(problem, index, x, engine, request) {
-                Err(Status::Unbounded) => return Err(Status::Infeasible),
-                Err(Status::Infeasible | Status::Feasible) => return Err(Status::NumericalFailure),
-                other => other?,
-            };
-        let objectives = follower.objectives().iter().map(|one| one.value(x) + 0.0).collect();
-        let reaction = Reaction { objectives, gap: gain.max(0.0) + 0.0, multipliers };
-        (gain <= allowed).then_some(reaction).ok_or(Status::Infeasible)
+    let react = |(index, follower)| match answer(problem, index, x, engine, request) {
+        Ok(best) => best.accepts(follower, x, 0.0, request.tolerances).ok_or(Status::Infeasible),
+        Err(Status::Unbounded) => Err(Status::Infeasible),
+        Err(Status::Infeasible | Status::Feasible) => Err(Status::NumericalFailure),
+        Err(status) => Err(status),
     };
     problem.followers().iter().enumerate().map(react).collect()
 }
 
+/// The same check, given each follower's answer to the leader's part of the point.
+pub(super) fn reactions(
+    problem: &BilevelProblem,
+    answers: &[Answer],
+    x: &[f64],
+    excess: f64,
+    tolerances: Tolerances,
+) -> Option<Vec<Reaction>> {
+    let accepts = |(answer, follower)| Answer::accepts(answer, follower, x, excess, tolerances);
+    let is_feasible = integer::is_feasible(problem.joint(), x, tolerances);
+    is_feasible.then(|| answers.iter().zip(problem.followers()).map(accepts).collect())?
+}
+
 /// The follower's problem as a linear one to minimize.
-fn follower_program(
+pub(super) fn follower_program(
     problem: &BilevelProblem,
     index: usize,
     x: &[f64],
-    given: &[f64],
-) -> Option<QuadraticProgram> {
+) -> Result<QuadraticProgram, Status> {
     let follower = &problem.followers()[index];
     let mut model = problem.follower_model(index, x).without_objective(Sense::Minimize);
     for objective in follower.objectives() {
@@ -96,10 +152,14 @@ fn follower_program(
         let costs: Vec<_> = follower.variables().iter().map(|&j| sign * gradient[j]).collect();
         model.add_costs(costs.iter().copied().enumerate());
         if follower.objectives().len() > 1 {
-            model.row("", costs.iter().copied().enumerate(), ..=dot(&costs, given));
+            model.row(
+                "",
+                costs.iter().copied().enumerate(),
+                ..=dot(&costs, &own_part(follower, x)),
+            );
         }
     }
-    model.build().ok()
+    model.build().map_err(|_| Status::NumericalFailure)
 }
 
 /// The checker, and not the simplex method, has the last word on the optimum.

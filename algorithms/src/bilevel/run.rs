@@ -8,6 +8,7 @@ use karush_core::problem::Sense;
 use karush_core::progress::CancelFlag;
 use karush_core::settings::{Algorithm, Settings};
 use karush_core::status::Status;
+use karush_core::vector::largest;
 
 use super::response::{Response, respond, verify};
 use super::solution::{Guarantee, Reaction, Solution};
@@ -48,6 +49,8 @@ pub struct Run<'a> {
     nodes: usize,
     bound: f64,
     best: Option<(f64, Vec<f64>, Vec<Reaction>)>,
+    /// Whether the best point rests on a follower's unfinished search.
+    is_estimate: bool,
     pub(super) alternatives: Vec<Vec<f64>>,
     notes: Vec<String>,
 }
@@ -72,6 +75,7 @@ impl<'a> Run<'a> {
             nodes: 0,
             bound: f64::NEG_INFINITY,
             best: None,
+            is_estimate: false,
             alternatives: Vec::new(),
             notes: Vec::new(),
         }
@@ -97,9 +101,14 @@ impl<'a> Run<'a> {
         let joint = self.problem.joint();
         let mut tolerances = self.request.tolerances;
         // Neither tiny units nor a large constant may hide a difference.
-        tolerances.absolute *=
-            karush_core::vector::largest(joint.linear()).clamp(f64::EPSILON, 1.0);
+        tolerances.absolute *= self.largest_coefficient().clamp(f64::EPSILON, 1.0);
         tolerances.allowed((cost - joint.sense().sign() * joint.constant()).abs().min(cost.abs()))
+    }
+
+    /// The largest coefficient in the leader's objective.
+    pub(super) fn largest_coefficient(&self) -> f64 {
+        let joint = self.problem.joint();
+        largest(joint.linear()).max(largest(joint.quadratic().data()))
     }
 
     /// Solves one follower at the leader's part of a joint point.
@@ -110,11 +119,31 @@ impl<'a> Run<'a> {
     /// Verifies a joint point, and keeps it if it is the best so far. The error is that of [`verify`].
     pub fn offer(&mut self, x: &[f64]) -> Result<(), Status> {
         let reactions = verify(self.problem, x, self.engine, &self.request)?;
+        self.keep(x, reactions);
+        Ok(())
+    }
+
+    /// Keeps a point that has been verified, if it is the best so far.
+    pub(super) fn keep(&mut self, x: &[f64], reactions: Vec<Reaction>) {
         if self.cost(x) < self.best_cost() {
             self.best = Some((self.cost(x), x.to_vec(), reactions));
             self.report();
         }
-        Ok(())
+    }
+
+    /// Ends with a point that could not be verified, for want of one that could.
+    pub(super) fn settle_for(&mut self, x: Vec<f64>, reactions: Vec<Reaction>) {
+        (self.best, self.is_estimate) = (Some((self.cost(&x), x, reactions)), true);
+    }
+
+    /// The best verified point.
+    pub(super) fn best_point(&self) -> Option<&[f64]> {
+        self.best.as_ref().map(|best| &best.1[..])
+    }
+
+    /// No point, but for the best one, costs less than this.
+    pub(super) fn bound(&self) -> f64 {
+        self.bound
     }
 
     /// Whether this is the best point, or one of its alternatives, to the tolerances.
@@ -173,8 +202,11 @@ impl<'a> Run<'a> {
             self.notes.extend(self.obstacle());
         }
         let Progress { nodes, objective, bound, .. } = self.progress();
-        let guarantee =
-            if status == Status::Optimal { Guarantee::Global } else { Guarantee::Heuristic };
+        let guarantee = match status {
+            Status::Optimal => Guarantee::Global,
+            _ if self.is_estimate => Guarantee::Estimate,
+            _ => Guarantee::Heuristic,
+        };
         let (x, followers) = self.best.map(|(_, x, followers)| (x, followers)).unzip();
         Solution {
             status,
@@ -202,7 +234,8 @@ impl<'a> Run<'a> {
         )
     }
 
-    fn report(&mut self) {
+    /// Shows the state to the monitor.
+    pub(super) fn report(&mut self) {
         let progress = self.progress();
         (self.watch)(progress);
     }

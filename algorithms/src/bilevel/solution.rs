@@ -9,7 +9,8 @@ use karush_core::status::Status;
 /// The answer to a bilevel problem.
 ///
 /// Whatever the status, a point that is returned has been verified: it meets every row and bound,
-/// and each follower, solved again at the leader's choice, can do no better.
+/// and each follower, solved again at the leader's choice, can do no better. The one exception
+/// is labelled [`Guarantee::Estimate`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
@@ -27,7 +28,8 @@ pub struct Solution {
     pub followers: Vec<Reaction>,
     /// The other vertices that are as good, if a vertex enumeration ran.
     pub alternatives: Vec<Vec<f64>>,
-    /// The nodes of a tree search, or the bases of a vertex search.
+    /// The nodes of a tree search, the bases of a vertex search, the iterations of `bounding`, or
+    /// the generations of a population.
     pub nodes: usize,
     /// Why the problem is infeasible, or what kept the search from a proof.
     pub notes: Vec<String>,
@@ -41,7 +43,7 @@ pub struct Solution {
     pub time: Duration,
 }
 
-/// How good a verified point is for the leader.
+/// How good a point is for the leader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Guarantee {
@@ -51,6 +53,9 @@ pub enum Guarantee {
     Local,
     /// Nothing is proved, beyond any bound.
     Heuristic,
+    /// Not even that the followers would answer so: each might gain up to its [`Reaction::gap`].
+    /// Only a limit on the subproblems of `bounding` leads to this.
+    Estimate,
 }
 
 impl fmt::Display for Guarantee {
@@ -59,6 +64,7 @@ impl fmt::Display for Guarantee {
             Self::Global => "global",
             Self::Local => "local",
             Self::Heuristic => "heuristic",
+            Self::Estimate => "estimate",
         })
     }
 }
