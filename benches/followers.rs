@@ -57,7 +57,9 @@ fn main() -> Outcome<()> {
             (_, Some(count), _) => runs = count.parse::<u64>()?.max(1),
             (.., Ok(number @ 1..=10)) => numbers.push(number),
             _ => {
-                return Err(format!("{word} is neither a problem from 1 to 10 nor an option").into());
+                return Err(
+                    format!("{word} is neither a problem from 1 to 10 nor an option").into()
+                );
             }
         }
     }

@@ -65,6 +65,14 @@ fn the_tie_break_turns_on_the_followers_tolerance() {
 }
 
 #[test]
+fn the_hybrid_methods_prices_come_close_once_ties_go_to_the_leader() {
+    let prices = [0.09960, 0.27504, 0.28360, 0.08048, 0.15400, 0.14716];
+    let market = Market { average: 0.16..=0.1614, ..published::model_si() };
+    let (_, solution) = at_prices(market, &prices, &tolerating(1e-5));
+    assert_within(solution.objective.unwrap(), 3.16289, 1e-5);
+}
+
+#[test]
 fn model_si_is_solved_in_three_iterations() {
     let (solution, trace) = traced(&published::model_si(), tolerating(1e-5));
     assert_eq!((solution.status, solution.nodes), (Status::Optimal, 3));
