@@ -44,8 +44,10 @@ fn limited_subproblems_keep_the_optimum_between_the_bound_and_a_verified_point()
         settings.bilevel.bounding.subproblem_nodes = Some([1, 6, 1000][seed as usize % 3]);
         settings.bilevel.bounding.penalty = [1e3, 1e-3][seed as usize / 30];
         settings.bilevel.bounding.stall_iterations = 3;
+        settings.bilevel.max_nodes = Some(50);
         let (solution, sign) =
             (bilevel::solve(&problem, &settings).unwrap(), problem.joint().sense().sign());
+        assert!(solution.nodes < 50, "seed {seed}");
         let optimum = brute_force(&problem, 1.0).map_or(f64::INFINITY, |value| sign * value);
         assert!(solution.bound.is_none_or(|bound| sign * bound <= optimum + 1e-6), "seed {seed}");
         match solution.status {
@@ -96,7 +98,7 @@ fn an_unfinished_follower_makes_the_point_an_estimate_and_the_search_stalls() {
     assert_near(solution.followers[0].gap, 1.0);
     assert_eq!(
         (solution.nodes, &solution.notes[0][..]),
-        (12, "neither bound moved in 10 iterations")
+        (12, "10 iterations gave no cut that moved a bound")
     );
     assert!(solution.notes[1].starts_with("the point is an estimate"));
 }

@@ -22,44 +22,51 @@ fn brief() -> [Settings; 2] {
     })
 }
 
+/// How far the search ends from the optimum, if it finds a point. That point must be verified.
+fn loss(problem: &BilevelProblem, optimum: Option<f64>, settings: &Settings) -> Option<f64> {
+    let solution = bilevel::solve(problem, settings).unwrap();
+    let Some(x) = solution.x else {
+        assert_eq!(solution.status, Status::IterationLimit);
+        return None;
+    };
+    assert_eq!(
+        (solution.status, solution.guarantee),
+        (Status::Feasible, Some(Guarantee::Heuristic))
+    );
+    assert!(bilevel::verify(problem, &x, &DefaultEngine::default(), &Request::default()).is_ok());
+    let loss = problem.joint().sense().sign() * (solution.objective.unwrap() - optimum.unwrap());
+    assert!(loss >= -1e-6);
+    Some(loss)
+}
+
 #[test]
-fn every_point_is_verified_and_most_are_near_the_optimum() {
+fn among_few_choices_they_mostly_find_the_optimum() {
     let shape = Shape { leader: vec![Integer; 2], coupling_rows: 1, ..Shape::continuous(0, 2, 2) };
     for mut settings in brief() {
         settings.bilevel.population.optimistic = true;
-        let (mut feasible, mut near) = (0, 0);
-        for seed in 0..30 {
-            let random = &mut Rng::with_seed(seed);
-            let problem = if seed % 3 == 0 {
-                pricing::draw(random, 2, true, 1.0)
-            } else {
-                shape.draw(random)
-            };
-            let optimum = if seed % 3 == 0 {
-                pricing::brute_force(&problem, 1.0)
-            } else {
-                brute_force(&problem)
-            };
+        let (mut feasible, mut found) = (0, 0);
+        for seed in 0..20 {
+            let problem = shape.draw(&mut Rng::with_seed(seed));
+            let optimum = brute_force(&problem);
             feasible += usize::from(optimum.is_some());
-            let solution = bilevel::solve(&problem, &settings).unwrap();
-            let Some(x) = solution.x else {
-                assert_eq!(solution.status, Status::IterationLimit);
-                continue;
-            };
-            assert_eq!(
-                (solution.status, solution.guarantee),
-                (Status::Feasible, Some(Guarantee::Heuristic))
-            );
-            assert!(
-                bilevel::verify(&problem, &x, &DefaultEngine::default(), &Request::default())
-                    .is_ok()
-            );
-            let loss =
-                problem.joint().sense().sign() * (solution.objective.unwrap() - optimum.unwrap());
-            assert!(loss >= -1e-6);
-            near += usize::from(loss <= 0.3);
+            found +=
+                usize::from(loss(&problem, optimum, &settings).is_some_and(|loss| loss < 1e-6));
         }
-        assert!(near * 10 >= feasible * 8, "{near} of {feasible}");
+        assert!(found > 0 && found * 10 >= feasible * 8, "{found} of {feasible}");
+    }
+}
+
+#[test]
+fn on_prices_the_later_generations_gain_on_the_first() {
+    for mut settings in brief() {
+        let mut total = |generations| -> f64 {
+            settings.bilevel.population.generations = generations;
+            let problems =
+                (0..8).map(|seed| pricing::draw(&mut Rng::with_seed(seed), 2, false, 1.0));
+            problems.filter_map(|one| loss(&one, pricing::brute_force(&one, 1.0), &settings)).sum()
+        };
+        let (first, last) = (total(0), total(12));
+        assert!(last < first, "{last} after {first}");
     }
 }
 

@@ -47,7 +47,7 @@ parameters! {
         /// M: with such a limit, the price of a follower's loss, when both levels' objectives are
         /// scaled to a largest coefficient of 1.
         penalty: f64 = 1e3, POSITIVE;
-        /// With such a limit, the search ends after this many iterations that move neither bound.
+        /// With such a limit, the search ends once no cut has moved a bound in this many iterations.
         stall_iterations: usize = 10, AT_LEAST_ONE;
     }
 }

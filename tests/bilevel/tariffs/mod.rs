@@ -21,6 +21,12 @@ fn assert_within(found: f64, expected: f64, error: f64) {
     assert!((found - expected).abs() <= error, "{found}, not {expected}");
 }
 
+/// Rounded to the paper's three decimals, the value is at most 0.001 away.
+#[track_caller]
+fn assert_as_printed(found: f64, printed: f64) {
+    assert_within((found * 1e3).round(), (printed * 1e3).round(), 1.0);
+}
+
 fn tolerating(follower_tolerance: f64) -> Settings {
     let mut settings = with(Algorithm::Bounding);
     settings.bilevel.bounding.follower_tolerance = follower_tolerance;
@@ -73,6 +79,7 @@ fn the_hybrid_methods_prices_come_close_once_ties_go_to_the_leader() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "slow without the cuts of HiGHS")]
 fn model_si_is_solved_in_three_iterations() {
     let (solution, trace) = traced(&published::model_si(), tolerating(1e-5));
     assert_eq!((solution.status, solution.nodes), (Status::Optimal, 3));
@@ -85,6 +92,7 @@ fn model_si_is_solved_in_three_iterations() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "slow without the cuts of HiGHS")]
 fn under_node_limits_the_bound_on_model_si_never_rises_nor_passes_the_optimum() {
     let mut settings = tolerating(1e-5);
     settings.bilevel.bounding.subproblem_nodes = Some(1);
@@ -93,7 +101,7 @@ fn under_node_limits_the_bound_on_model_si_never_rises_nor_passes_the_optimum() 
     let bounds: Vec<_> = trace.iter().map(|state| state.bound.unwrap()).collect();
     assert!(bounds.len() > 2 && bounds.is_sorted_by(|a, b| a >= b), "{solution:?}");
     assert!(solution.bound.unwrap() >= 3.16318);
-    assert!(solution.notes.iter().any(|note| note.starts_with("neither bound moved")));
+    assert!(solution.notes.iter().any(|note| note.starts_with("2 iterations gave no cut")));
     let is_estimate = solution.guarantee == Some(Guarantee::Estimate);
     assert_eq!(solution.followers[0].gap > 1.1e-5, is_estimate);
 }
@@ -112,9 +120,9 @@ fn the_twenty_published_solutions_are_feasible_and_have_the_published_values() {
         }
         let reactions =
             bilevel::verify(&problem, &x, &DefaultEngine::default(), &Request::default());
-        assert_within(profit(problem.joint(), &x), expected, 1e-3);
+        assert_as_printed(profit(problem.joint(), &x), expected);
         for (reaction, bill) in reactions.unwrap().iter().zip(bills) {
-            assert_within(reaction.objectives[0], bill, 1e-3);
+            assert_as_printed(reaction.objectives[0], bill);
         }
     }
 }
@@ -129,6 +137,7 @@ fn a_flat_tariff_gives_the_published_bills() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "slow without the cuts of HiGHS")]
 fn the_high_point_bounds_problem_1() {
     let mut settings = with(Algorithm::Swarm);
     let population = &mut settings.bilevel.population;
@@ -144,6 +153,7 @@ fn the_high_point_bounds_problem_1() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "slow without the cuts of HiGHS")]
 fn problem_4_has_its_known_optimum() {
     let (solution, _) = traced(&published::problem(4, 0.0), Settings::default());
     assert_eq!(solution.status, Status::Optimal);

@@ -79,7 +79,7 @@ struct Search<'r, 'a> {
 
 impl Search<'_, '_> {
     fn iterate(&mut self) -> Result<Ending, Status> {
-        let mut stalled = 0;
+        let (mut stalled, mut is_master_new) = (0, true);
         loop {
             self.run.count_node()?;
             let (bound, best) = (self.run.bound(), self.best_cost());
@@ -129,8 +129,10 @@ impl Search<'_, '_> {
             self.run.request.interruption().map_or(Ok(()), Err)?;
             let is_gain =
                 |from: f64, to: f64| from - to > self.run.tolerance(to.abs().min(from.abs()));
-            let has_moved = is_gain(best, self.best_cost()) || is_gain(self.run.bound(), bound);
-            stalled = if has_moved { 0 } else { stalled + 1 };
+            // Without a new cut, the row F ≤ UB and the penalty can make both bounds creep on.
+            let has_moved = is_master_new
+                && (is_gain(best, self.best_cost()) || is_gain(self.run.bound(), bound));
+            (stalled, is_master_new) = (if has_moved { 0 } else { stalled + 1 }, has_new_cut);
             if !self.budget.is_limited() && !has_new_cut {
                 self.run
                     .note("the bounds do not meet to the tolerances, yet no cut is left to add");
@@ -139,7 +141,7 @@ impl Search<'_, '_> {
             if self.budget.is_limited()
                 && stalled >= self.run.settings.bilevel.bounding.stall_iterations
             {
-                self.run.note(format!("neither bound moved in {stalled} iterations"));
+                self.run.note(format!("{stalled} iterations gave no cut that moved a bound"));
                 return Ok(Ending::Unproved);
             }
         }
