@@ -32,6 +32,8 @@ parameters! {
         big_m: Option<f64> = None, NONE_OR_POSITIVE;
         /// The relative error in the leader's gradient for which a point counts as stationary.
         stationarity: f64 = 1e-4, FRACTION;
+        /// At such a point each leader's variable x is tried this share of 1 + |x| to either side.
+        probe: f64 = 0.01, SHARE;
     }
 }
 
@@ -43,6 +45,7 @@ impl BipaSettings {
             max_rejections: 5,
             row_curvature: false,
             big_m: Some(100.0),
+            probe: 0.0,
             ..Self::default()
         }
     }

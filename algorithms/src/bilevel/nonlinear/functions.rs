@@ -83,6 +83,11 @@ pub fn costs(model: &Model) -> Vec<Expression> {
     objectives.into_iter().map(|(sense, formula)| formula * sense.sign()).collect()
 }
 
+/// The one of them that the model is solved for.
+pub fn cost(model: &Model) -> Expression {
+    costs(model).into_iter().nth(model.chosen_objective()).unwrap_or_default()
+}
+
 /// The nearest point within the bounds.
 pub fn inside(outline: &Outline, x: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let limited = x.into_iter().zip(outline.bounds().iter());

@@ -6,12 +6,17 @@
 mod bipa;
 mod convexity;
 mod functions;
+mod model;
 mod pareto;
 mod response;
 mod run;
 mod solver;
+mod stationarity;
 
 pub use bipa::bipa;
 pub use pareto::pareto;
 pub use run::{Ending, Run, Step};
 pub use solver::{Approach, OwnSolver, ProgramSolver, Subsolvers};
+
+/// The weights of a follower with one objective.
+const ONE_OBJECTIVE: &[f64] = &[1.0];

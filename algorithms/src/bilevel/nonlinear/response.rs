@@ -2,17 +2,19 @@
 
 use karush_core::check::{Accuracy, Tolerances, Values, local_accuracy};
 use karush_core::expression::{Expression, Model};
-use karush_core::nonlinear::{Evaluator, NonlinearProblem};
+use karush_core::nonlinear::Evaluator;
 use karush_core::point::Point;
 use karush_core::vector::dot;
 
-use super::functions::{Functions, costs, inside};
+use super::functions::{Functions, cost, costs, inside};
 use super::run::Run;
 use super::solver::Approach;
 use crate::bilevel::{Multipliers, Reaction, Unsupported};
 
 /// A proposed answer stands only well within the tolerances, or the leader would live off its error.
-const PROPOSAL_EXCESS: f64 = 0.1;
+const TIE_EXCESS: f64 = 0.1;
+/// Two answers that are closer than this are the same.
+const DISTINCT: f64 = 1e-7;
 
 /// A joint point at which every follower is at its optimum.
 #[derive(Clone)]
@@ -42,18 +44,7 @@ impl Run<'_> {
     pub(super) fn respond(&mut self, proposal: &[f64], weights: &[f64]) -> Option<Answer> {
         let (mut x, mut reactions) = (inside(self.joint.outline(), proposal.to_vec()), Vec::new());
         for (index, follower) in self.problem.followers().iter().enumerate() {
-            let (mut model, tolerances) =
-                (self.weighted(index, &x, weights), self.request.tolerances);
-            let start = model.outline().start.clone();
-            let mut solved = self.solvers.minimize(&mut model, &self.request).ok()?;
-            let least = judge(&mut model, &mut solved, tolerances).filter(Accuracy::is_optimal)?;
-            let mut proposed = Point { x: start, ..solved.clone() };
-            let (point, gain) = match judge(&mut model, &mut proposed, tolerances) {
-                Some(accuracy) if accuracy.excess() <= PROPOSAL_EXCESS => {
-                    (proposed, accuracy.objective - least.objective)
-                }
-                _ => (solved, 0.0),
-            };
+            let (point, gain) = self.optimum(Functions::new(self.weighted(index, &x, weights)))?;
             follower.variables().iter().zip(point.x).for_each(|(&j, value)| x[j] = value);
             let factor = follower.objectives()[0].sense().sign() * self.units[index];
             let restated = |values: Vec<f64>| values.iter().map(|y| factor * y + 0.0).collect();
@@ -69,6 +60,44 @@ impl Run<'_> {
         let accuracy = judge(&mut self.joint.model, &mut point, self.request.tolerances)?;
         let cost = self.joint.outline().sense.sign() * accuracy.objective;
         Some(Answer { x: point.x, cost, violation: accuracy.primal.excess, reactions })
+    }
+
+    /// A follower's optimum and zero, or else its start and the gain over that, if the two tie.
+    fn optimum(&self, mut follower: Functions) -> Option<(Point, f64)> {
+        let (start, tolerances) = (follower.outline().start.clone(), self.request.tolerances);
+        let mut solved = self.solvers.minimize(&mut follower.model, &self.request).ok()?;
+        let least =
+            judge(&mut follower.model, &mut solved, tolerances).filter(Accuracy::is_optimal)?;
+
+        // Where the cost is very flat, a small residual still leaves the point far off.
+        let weights: Vec<_> = solved.y.iter().map(|y| -y).collect();
+        let hessian = follower.hessian(&solved.x, 1.0, &weights).unwrap_or_default();
+        let diagonal = hessian.iter().filter(|(i, j, bend)| i == j && *bend > 0.0);
+        let curvature = diagonal.fold(1.0, |least, entry| entry.2.min(least));
+        if least.dual.size > DISTINCT * curvature {
+            solved = self.sharpened(&follower.model, &solved, curvature).unwrap_or(solved);
+        }
+
+        let mut proposed = Point { x: start, ..solved.clone() };
+        let is_distinct = proposed.x.iter().zip(&solved.x).any(|(a, b)| (a - b).abs() > DISTINCT);
+        let tie = judge(&mut follower.model, &mut proposed, tolerances).filter(|accuracy| {
+            is_distinct
+                && accuracy.excess() <= TIE_EXCESS
+                && accuracy.dual.size <= DISTINCT * curvature
+        });
+        Some(tie.map_or((solved, 0.0), |tie| (proposed, tie.objective - least.objective)))
+    }
+
+    /// Solves again from a solution, with the cost divided by its curvature.
+    fn sharpened(&self, model: &Model, solved: &Point, curvature: f64) -> Option<Point> {
+        let mut model = model.clone();
+        model.minimize(cost(&model) / curvature);
+        model.outline_mut().start.clone_from(&solved.x);
+        let mut point =
+            self.solvers.programs.solve(&mut model, Approach::ActiveSet, &self.request).ok()?;
+        judge(&mut model, &mut point, self.request.tolerances).filter(Accuracy::is_optimal)?;
+        point.y.iter_mut().chain(&mut point.z).for_each(|multiplier| *multiplier *= curvature);
+        Some(point)
     }
 
     /// Solves each follower once more, by another method and from the problem's own start, and

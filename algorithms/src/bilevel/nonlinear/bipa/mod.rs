@@ -2,19 +2,18 @@
 //! Programming with Approximation methods): software guide and test problems" (2002).
 
 mod big_m;
-mod model;
 mod start;
-mod stationarity;
+mod step;
 
 use karush_core::vector::{dot, largest, largest_of};
 
-use self::model::{LocalModel, Region};
+use self::step::Region;
+use super::model::LocalModel;
 use super::response::Answer;
 use super::run::{Ending, Run};
+use super::{ONE_OBJECTIVE, stationarity};
 use crate::bilevel::Unsupported;
 
-/// The weights of a follower with one objective.
-const ONE_OBJECTIVE: &[f64] = &[1.0];
 /// A predicted decrease below this share of the objective is lost in rounding.
 const ROUNDING: f64 = 1e-14;
 /// A box of this size means that the iterates are running away.
@@ -34,20 +33,36 @@ pub fn bipa(run: &mut Run) -> Result<Ending, Unsupported> {
         Ok(answer) => answer,
         Err(ending) => return Ok(ending),
     };
+    loop {
+        let reason = match descend(run, &mut at)? {
+            Ending::Stalled(reason) => reason,
+            limit => return Ok(limit),
+        };
+        if !stationarity::holds(run, &at)? {
+            return Ok(Ending::Stalled(format!(
+                "{reason}; the point is not shown to be stationary"
+            )));
+        }
+        let Some(better) = probe(run, &at) else { return Ok(Ending::Stationary) };
+        at = better;
+    }
+}
+
+/// The paper's loop, from a feasible point. It ends at a limit, or with the reason of step 7.
+fn descend(run: &mut Run, at: &mut Answer) -> Result<Ending, Unsupported> {
     let settings = &run.settings.bipa;
     let (mut region, mut rejections) = (Region::new(settings.first_radius), 0);
-    run.offer(&at);
-    run.show(&at, None, region.radius, true);
-
+    run.offer(at);
+    run.show(at, None, region.radius, true);
     let reason = loop {
         if let Some(limit) = run.count_iteration() {
             return Ok(limit);
         }
         // Steps 2 to 4.
-        let Some(model) = LocalModel::new(run, &at, settings.row_curvature) else {
+        let Some(model) = LocalModel::new(run, at, settings.row_curvature) else {
             break "the follower's second derivatives cannot be evaluated";
         };
-        let step = model.step(run, &mut region)?;
+        let step = step::propose(run, &model, &mut region)?;
         let predicted = step.as_ref().map(|step| -dot(&model.gradient, step));
         let least = settings.least_decrease.max(ROUNDING * at.cost.abs());
         if predicted.is_some_and(|predicted| predicted <= least) {
@@ -56,7 +71,7 @@ pub fn bipa(run: &mut Run) -> Result<Ending, Unsupported> {
 
         // Step 5.
         let trial = match &step {
-            Some(step) => model.answer(run, step, region)?.filter(Answer::is_feasible),
+            Some(step) => step::answer(run, &model, step, region)?.filter(Answer::is_feasible),
             None => None,
         };
 
@@ -64,9 +79,8 @@ pub fn bipa(run: &mut Run) -> Result<Ending, Unsupported> {
         let ratio = trial.as_ref().zip(predicted).map(|(trial, by)| (at.cost - trial.cost) / by);
         let accepted = trial.filter(|_| ratio >= Some(settings.acceptance));
         let length = accepted.map(|trial| {
-            let length = largest_of(trial.x.iter().zip(&at.x).map(|(new, old)| new - old));
-            at = trial;
-            length
+            let old = std::mem::replace(at, trial);
+            largest_of(at.x.iter().zip(old.x).map(|(new, old)| new - old))
         });
         if length.is_none() {
             region.shrink(settings.shrinkage, step.map_or(0.0, |step| largest(&step)));
@@ -74,8 +88,8 @@ pub fn bipa(run: &mut Run) -> Result<Ending, Unsupported> {
             region.radius *= settings.growth;
         }
         rejections = if length.is_some() { 0 } else { rejections + 1 };
-        run.offer(&at);
-        run.show(&at, ratio, region.radius, length.is_some());
+        run.offer(at);
+        run.show(at, ratio, region.radius, length.is_some());
 
         // Step 7.
         if length.is_some_and(|length| length < settings.least_step) {
@@ -85,13 +99,23 @@ pub fn bipa(run: &mut Run) -> Result<Ending, Unsupported> {
         } else if region.radius < settings.least_radius {
             break "the trust region has become too small";
         } else if region.radius > GREATEST_RADIUS {
-            return Ok(Ending::Stalled("the iterates run away, so there may be no optimum".into()));
+            break "the iterates run away, so there may be no optimum";
         }
     };
-    Ok(match stationarity::holds(run, &at)? {
-        true => Ending::Stationary,
-        false => {
-            Ending::Stalled(format!("{reason}, at a point that is not shown to be stationary"))
-        }
+    Ok(Ending::Stalled(reason.into()))
+}
+
+/// A better point a short way along one of the leader's variables. The linear models cannot tell a
+/// maximum or an inflection from a minimum.
+fn probe(run: &mut Run, at: &Answer) -> Option<Answer> {
+    let share = run.settings.bipa.probe;
+    let cutoff = at.cost - run.request.tolerances.allowed(at.cost.abs());
+    let moves = run.problem.leader_variables().flat_map(|j| [(j, share), (j, -share)]);
+    moves.filter(|_| share > 0.0).find_map(|(j, share)| {
+        let mut x = at.x.clone();
+        x[j] += share * (1.0 + x[j].abs());
+        let answer =
+            run.request.interruption().is_none().then(|| run.respond(&x, ONE_OBJECTIVE))??;
+        (answer.is_feasible() && answer.cost < cutoff).then_some(answer)
     })
 }

@@ -4,9 +4,10 @@ use karush_core::expression::Expression;
 use karush_core::nonlinear::NonlinearProblem;
 use karush_core::status::Status;
 
-use super::ONE_OBJECTIVE;
-use super::model::{LocalModel, Region};
+use super::step::{self, Region};
 use crate::bilevel::Unsupported;
+use crate::bilevel::nonlinear::ONE_OBJECTIVE;
+use crate::bilevel::nonlinear::model::LocalModel;
 use crate::bilevel::nonlinear::response::Answer;
 use crate::bilevel::nonlinear::run::{Ending, Run};
 use crate::bilevel::nonlinear::solver::Approach;
@@ -66,15 +67,15 @@ fn meet_leader_rows(
             return Ok(Some(Err(limit)));
         }
         let Some(model) = LocalModel::new(run, &at, settings.row_curvature) else { break };
-        let mut step = model.step(run, &mut region)?;
+        let mut step = step::propose(run, &model, &mut region)?;
         for _ in 0..WIDENING.1 {
             if step.is_none() {
                 region.radius *= WIDENING.0;
-                step = model.step(run, &mut region)?;
+                step = step::propose(run, &model, &mut region)?;
             }
         }
         let Some(step) = step else { break };
-        at = model.answer(run, &step, region)?.unwrap_or(at);
+        at = step::answer(run, &model, &step, region)?.unwrap_or(at);
         region.radius /= WIDENING.0;
     }
     Ok(at.is_feasible().then_some(Ok(at)))

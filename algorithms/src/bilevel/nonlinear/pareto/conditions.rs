@@ -8,20 +8,20 @@ use karush_core::expression::{Expression, Model};
 use karush_core::vector::{add_scaled, dot};
 
 use crate::bilevel::nonlinear::convexity;
-use crate::bilevel::nonlinear::functions::{Entries, Functions, costs, inside, mirrored};
+use crate::bilevel::nonlinear::functions::{Entries, Functions, cost, costs, inside, mirrored};
 use crate::bilevel::nonlinear::run::Run;
 use crate::bilevel::nonlinear::solver::Approach;
 
 /// One finite limit on a variable. Its sign is positive for a lower one.
 #[derive(Clone, Copy)]
-pub struct Bound {
-    pub variable: usize,
+struct Bound {
+    variable: usize,
     limit: f64,
     sign: f64,
 }
 
 impl Bound {
-    pub fn distance(self, x: &[f64]) -> f64 {
+    fn distance(self, x: &[f64]) -> f64 {
         self.sign * (x[self.variable] - self.limit)
     }
 }
@@ -29,12 +29,14 @@ impl Bound {
 pub struct Conditions {
     /// The leader's cost, and as rows the follower's costs and then h. Costs are in their units.
     pub functions: Functions,
-    pub bounds: Vec<Bound>,
+    /// What the leader's cost is divided by.
+    pub unit: f64,
+    bounds: Vec<Bound>,
     /// Where each part is in s.
     pub w: Range<usize>,
     pub x: Range<usize>,
-    pub mu: Range<usize>,
-    pub gamma: Range<usize>,
+    mu: Range<usize>,
+    gamma: Range<usize>,
     least_weight: f64,
 }
 
@@ -61,11 +63,12 @@ impl Conditions {
             });
         }
         let mut leader = Model::clone(joint);
-        leader.minimize(leader_cost(joint));
-        model.minimize(leader_cost(joint) / convexity::unit(&leader));
+        leader.minimize(cost(joint));
+        let unit = convexity::unit(&leader);
+        model.minimize(cost(joint) / unit);
         let objectives = costs(run.problem.follower_functions(0));
         let (p, m) = (objectives.len(), equations.len());
-        objectives.into_iter().for_each(|cost| _ = model.constrain(cost / run.units[0], ..));
+        objectives.into_iter().for_each(|one| _ = model.constrain(one / run.units[0], ..));
         equations.into_iter().for_each(|body| _ = model.equate(body, 0.0));
 
         let functions = Functions::new(model);
@@ -82,6 +85,7 @@ impl Conditions {
             gamma: p + n + m..p + n + m + bounds.len(),
             least_weight: run.settings.pareto.least_weight,
             functions,
+            unit,
             bounds,
         }
     }
@@ -195,9 +199,4 @@ impl Conditions {
     fn row_weights(&self, s: &[f64]) -> Vec<f64> {
         [&s[self.w.clone()], &s[self.mu.clone()]].concat()
     }
-}
-
-/// The objective that a model is solved for, with the sign that makes less better.
-fn leader_cost(joint: &Model) -> Expression {
-    costs(joint).into_iter().nth(joint.chosen_objective()).unwrap_or_default()
 }

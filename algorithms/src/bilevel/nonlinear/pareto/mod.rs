@@ -10,10 +10,9 @@ use karush_core::status::Status;
 use karush_core::vector::{largest, largest_of};
 
 use self::conditions::Conditions;
-use self::optimality::{has_unique_weights, is_high_point, is_stationary};
+use self::optimality::verdict;
 use self::search::{Iterate, next_iterate};
 use self::tangent::Tangent;
-use super::response::Answer;
 use super::run::{Ending, Run};
 use super::solver::Approach;
 use crate::bilevel::Unsupported;
@@ -23,6 +22,8 @@ use crate::nonlinear::parts::subproblem::SharpLagrangian;
 const FIRST_PENALTY: f64 = 0.5;
 /// A smaller ξ counts as zero.
 const LEAST_PERTURBATION: f64 = 1e-6;
+/// The iterations over which progress is measured.
+const PATIENCE: usize = 12;
 
 /// Inexact restoration, for a leader that only picks among one follower's efficient points.
 pub fn pareto(run: &mut Run) -> Result<Ending, Unsupported> {
@@ -36,7 +37,8 @@ pub fn pareto(run: &mut Run) -> Result<Ending, Unsupported> {
     let penalty = SharpLagrangian { weight: least_penalty };
     let mut at = Iterate { s: conditions.start(&weights, xi), lambda: Vec::new(), penalty, xi };
     let (mut k, mut ratio, mut radius) = (0.0_f64, None, settings.radius);
-    loop {
+    let mut history = Vec::new();
+    let reason = loop {
         if let Some(limit) = run.count_iteration() {
             return Ok(limit);
         }
@@ -52,19 +54,25 @@ pub fn pareto(run: &mut Run) -> Result<Ending, Unsupported> {
             }
             None => return without_answer(run),
         };
-        let answer = offer(run, &conditions, &z)?;
-        answer.iter().for_each(|answer| run.show(answer, ratio, radius, true));
+        offer(run, &conditions, &z, (ratio, radius))?;
+        history.extend(run.best.as_ref().map(|best| best.cost));
 
         // Step 3′.
-        let Some((d, tangent)) = Tangent::new(&mut conditions, &z).and_then(|tangent| {
-            Some((tangent.direction(run, &mut conditions, &at.lambda)?, tangent))
-        }) else {
-            return Ok(Ending::Stalled("no tangent direction could be computed".into()));
+        let Some(tangent) = Tangent::new(&mut conditions, &z) else {
+            break "the follower's second derivatives cannot be evaluated";
+        };
+        let Some(d) = tangent.direction(run, &mut conditions, &at.lambda) else {
+            break "no tangent direction could be computed";
         };
         let is_flat = largest(&d) <= settings.stationarity;
         let is_still = largest_of(z.iter().zip(&at.s).map(|(z, s)| z - s)) <= settings.stationarity;
-        if is_flat && at.xi == 0.0 && is_stationary(run, &mut conditions, &tangent) {
-            return Ok(conclude(run, &mut conditions, &tangent, answer));
+        if is_flat
+            && at.xi == 0.0
+            && let Some(ending) = verdict(run, conditions.unit)
+        {
+            return Ok(ending);
+        } else if at.xi == 0.0 && is_creeping(&history, settings.stationarity) {
+            break "the iterations gain too little";
         } else if is_flat && is_still && at.xi > 0.0 {
             at.xi = unless_tiny(settings.perturbation_decrease * at.xi);
             continue;
@@ -75,13 +83,21 @@ pub fn pareto(run: &mut Run) -> Result<Ending, Unsupported> {
         match moves.then(|| next_iterate(run, &mut conditions, &at, &tangent, &d)).flatten() {
             Some((next, achieved, used)) => (at, ratio, radius) = (next, Some(achieved), used),
             None if at.xi > 0.0 => (at.s, ratio) = (z.clone(), None),
-            None => return Ok(conclude(run, &mut conditions, &tangent, answer)),
+            None => break "no step reduces the merit function",
         }
         least_penalty = least_penalty.min(at.penalty.weight);
         k += 1.0;
         // (21) and (22), where the restoration has made the mean product equal to ξ.
         at.xi = unless_tiny(at.xi * settings.perturbation_decrease.min(k.powi(-2)));
-    }
+    };
+    let stall = || Ending::Stalled(format!("{reason}; the point is not shown to be stationary"));
+    Ok(verdict(run, conditions.unit).unwrap_or_else(stall))
+}
+
+/// Whether the latest iterations have added no more than this share to the gain of all.
+fn is_creeping(history: &[f64], share: f64) -> bool {
+    let Some(recent) = history.last_chunk::<PATIENCE>() else { return false };
+    recent[0] - recent[PATIENCE - 1] <= share * (history[0] - recent[PATIENCE - 1])
 }
 
 fn unless_tiny(xi: f64) -> f64 {
@@ -130,7 +146,12 @@ fn first_weights(run: &Run) -> Result<Vec<f64>, Unsupported> {
 }
 
 /// Gives the run the follower's unperturbed answer to the weights of z, so that a limit loses nothing.
-fn offer(run: &mut Run, conditions: &Conditions, z: &[f64]) -> Result<Option<Answer>, Unsupported> {
+fn offer(
+    run: &mut Run,
+    conditions: &Conditions,
+    z: &[f64],
+    (ratio, radius): (Option<f64>, f64),
+) -> Result<(), Unsupported> {
     let x = &z[conditions.x.clone()][..run.joint.outline().variable_count()];
     if run.best.is_none() {
         match run.require_convex(x) {
@@ -140,9 +161,11 @@ fn offer(run: &mut Run, conditions: &Conditions, z: &[f64]) -> Result<Option<Ans
             other => other?,
         }
     }
-    let answer = run.respond(x, &z[conditions.w.clone()]);
-    answer.iter().for_each(|answer| run.offer(answer));
-    Ok(answer)
+    if let Some(answer) = run.respond(x, &z[conditions.w.clone()]) {
+        run.offer(&answer);
+        run.show(&answer, ratio, radius, true);
+    }
+    Ok(())
 }
 
 /// Why the weighted problem could not be solved.
@@ -157,31 +180,4 @@ fn without_answer(run: &mut Run) -> Result<Ending, Unsupported> {
         _ => {}
     }
     Ok(Ending::Stalled("no minimum of the follower's weighted objectives was found".into()))
-}
-
-/// Claims a local optimum only where it is one among the efficient points, and not just in s.
-fn conclude(
-    run: &mut Run,
-    conditions: &mut Conditions,
-    tangent: &Tangent,
-    last: Option<Answer>,
-) -> Ending {
-    let is_best = |last: &Answer| {
-        let tolerance = run.settings.pareto.stationarity.powi(2) * (1.0 + last.cost.abs());
-        run.best.as_ref().is_some_and(|best| last.cost <= best.cost + tolerance)
-    };
-    let Some(last) = last.filter(|last| last.is_feasible() && is_best(last)) else {
-        return Ending::Stalled("the method ended at a worse point than this earlier one".into());
-    };
-    run.best = Some(last);
-    let reason = if is_high_point(run, conditions, tangent.z) {
-        return Ending::Stationary;
-    } else if !is_stationary(run, conditions, tangent) {
-        "no step reduces the merit function, at a point that is not shown to be stationary"
-    } else if !has_unique_weights(conditions, tangent.z) {
-        "weights near these do no better, but others give the same point and may lead further"
-    } else {
-        return Ending::Stationary;
-    };
-    Ending::Stalled(reason.into())
 }

@@ -1,61 +1,96 @@
-//! What can be claimed of a point whose tangent direction vanishes.
+//! What can be claimed of an efficient point. A vanishing tangent direction shows too little: it
+//! sees neither the branches beyond a kink, nor the other weights that give the same point.
 
+use karush_core::bilevel::nonlinear::{BilevelProblem, Follower, Objective};
+use karush_core::expression::Expression;
 use karush_core::vector::largest;
 use nalgebra::DMatrix;
 
-use super::conditions::Conditions;
-use super::tangent::Tangent;
-use crate::bilevel::nonlinear::run::Run;
+use crate::bilevel::nonlinear::functions::{Functions, by_rows, cost, costs};
+use crate::bilevel::nonlinear::response::Answer;
+use crate::bilevel::nonlinear::run::{Ending, Run};
+use crate::bilevel::nonlinear::{ONE_OBJECTIVE, stationarity};
 
-/// The half-width of the box on x in which a gain is sought.
-const NEIGHBOURHOOD: f64 = 1e-3;
-/// A gain counts if it is above this, in the leader's unit and per unit of its gradient.
+/// A gain counts if it is above this, per unit of the leader's cost and of its gradient.
 const LEAST_GAIN: f64 = 1e-6;
-/// A variable this near a bound is on it.
-const ACTIVE: f64 = 1e-7;
+/// A variable or row this near a limit is on it.
+const ACTIVE: f64 = 1e-6;
 /// Unit vectors are dependent if a singular value of theirs is below this.
 const DEPENDENCE: f64 = 1e-8;
 /// The most variables for which that dense test is made.
 const GREATEST_ORDER: usize = 500;
 
-/// Whether the leader gains nothing on the tangent set near x, however far the rest of s moves.
-/// A short direction does not show that, since large multipliers shorten it too.
-pub fn is_stationary(run: &Run, conditions: &mut Conditions, tangent: &Tangent) -> bool {
-    let half_width = |j| if conditions.x.contains(&j) { NEIGHBOURHOOD } else { f64::INFINITY };
-    tangent.minimize_objective(run, conditions, half_width).is_some_and(|step| {
-        let v = tangent.moved(conditions, 1.0, &step.x);
-        gains_nothing(conditions, tangent.z, &v[conditions.x.clone()]) == Some(true)
+const OTHER_WEIGHTS: &str =
+    "weights near these do no better, but others give the same point and may lead further";
+
+/// How a run ends at its best point, unless nearby weights may still improve on that.
+pub fn verdict(run: &mut Run, unit: f64) -> Option<Ending> {
+    let at = run.best.clone()?;
+    if is_high_point(run, &at, unit) == Some(true) {
+        return Some(Ending::Stationary);
+    }
+    is_stationary(run, &at)?.then(|| match has_unique_weights(run, &at) {
+        Some(true) => Ending::Stationary,
+        _ => Ending::Stalled(OTHER_WEIGHTS.into()),
     })
 }
 
 /// Whether the leader would gain nothing even if it could pick any feasible point nearby.
-pub fn is_high_point(run: &Run, conditions: &mut Conditions, z: &[f64]) -> bool {
-    let mut model = conditions.functions.model.clone();
-    model.outline_mut().start = z[conditions.x.clone()].to_vec();
-    let solved = run.solvers.minimize(&mut model, &run.request);
-    solved.is_ok_and(|point| gains_nothing(conditions, z, &point.x) == Some(true))
+fn is_high_point(run: &mut Run, at: &Answer, unit: f64) -> Option<bool> {
+    let mut model = run.joint.model.clone();
+    model.minimize(cost(&model) / unit);
+    model.outline_mut().start.clone_from(&at.x);
+    let free = run.solvers.minimize(&mut model, &run.request).ok()?;
+    let allowed = LEAST_GAIN * (unit + largest(&run.joint.gradient(&at.x)?));
+    Some(at.cost - run.joint.cost(&free.x)? <= allowed)
+}
+
+/// The first-order test, on the bilevel problem (6) whose leader picks the weights.
+fn is_stationary(run: &Run, at: &Answer) -> Option<bool> {
+    let (mut model, weights) = (run.joint.model.clone(), &at.multipliers(0).weights);
+    let (x, least) = (model.variables(), run.settings.pareto.least_weight);
+    model.outline_mut().start.clone_from(&at.x);
+    let w: Vec<_> = weights.iter().map(|&weight| model.variable(least.., weight)).collect();
+    model.equate(w.iter().sum::<Expression>(), 1.0);
+    let terms =
+        costs(run.problem.follower_functions(0)).into_iter().zip(w).map(|(cost, w)| cost * w);
+    let rows = run.problem.followers()[0].rows().to_vec();
+    let follower = Follower::new(x, rows, [Objective::minimize(terms.sum::<Expression>())]);
+    let (problem, mut silent) = (BilevelProblem::new(model, [follower]).ok()?, |_: &_| {});
+
+    let cancel = run.request.cancel.clone();
+    let mut weighted = Run::new(&problem, run.settings, run.solvers, cancel, &mut silent).ok()?;
+    weighted.request = run.request.clone();
+    let at = weighted.respond(&[&at.x[..], weights].concat(), ONE_OBJECTIVE)?;
+    stationarity::holds(&mut weighted, &at).ok()
 }
 
 /// Whether no other weights have this answer. If some do, efficient points nearby may belong to
 /// weights far away, which a local method cannot see. Example 2 of the paper stalls so.
-pub fn has_unique_weights(conditions: &mut Conditions, z: &[f64]) -> bool {
-    let x = &z[conditions.x.clone()];
-    let (n, rows) = (x.len(), conditions.w.len() + conditions.mu.len());
-    let Some(jacobian) = conditions.functions.jacobian(x) else { return false };
-    let active: Vec<_> = conditions.bounds.iter().filter(|one| one.distance(x) <= ACTIVE).collect();
-    if rows + active.len() > n + 1 || n > GREATEST_ORDER {
-        return false;
-    }
-    let mut columns = DMatrix::zeros(n + 1, rows + active.len());
-    jacobian.into_iter().for_each(|(row, j, slope)| columns[(j, row)] += slope);
-    conditions.w.clone().for_each(|i| columns[(n, i)] = 1.0);
-    active.iter().enumerate().for_each(|(k, bound)| columns[(bound.variable, rows + k)] = 1.0);
-    columns.column_iter_mut().for_each(|mut column| _ = column.try_normalize_mut(0.0));
-    columns.singular_values().iter().all(|&value| value > DEPENDENCE)
-}
+fn has_unique_weights(run: &mut Run, at: &Answer) -> Option<bool> {
+    let (x, n) = (&at.x, at.x.len());
+    let is_on =
+        |value: f64, (lower, upper): (f64, f64)| (value - lower).min(upper - value) <= ACTIVE;
+    let (rows, jacobian) = (run.joint.rows(x)?, run.joint.jacobian(x)?);
+    let outline = run.joint.outline();
+    let of_rows =
+        by_rows(&jacobian, rows.len()).into_iter().zip(rows).zip(outline.row_bounds().iter());
+    let of_bounds = (0..n).map(|j| vec![(j, 1.0)]).zip(x.clone()).zip(outline.bounds().iter());
+    let active = of_rows.chain(of_bounds).filter(|&((_, value), limits)| is_on(value, limits));
+    let mut vectors: Vec<_> = active.map(|((normal, _), _)| normal).collect();
 
-fn gains_nothing(conditions: &mut Conditions, z: &[f64], other: &[f64]) -> Option<bool> {
-    let (x, functions) = (&z[conditions.x.clone()], &mut conditions.functions);
-    let allowed = LEAST_GAIN * (1.0 + largest(&functions.gradient(x)?));
-    Some(functions.cost(x)? - functions.cost(other)? <= allowed)
+    let (functions, count) = (run.problem.follower_functions(0), at.multipliers(0).weights.len());
+    if vectors.len() + count > n + 1 || n > GREATEST_ORDER {
+        return Some(false);
+    }
+    for objective in 0..count {
+        let gradient = Functions::new(functions.with_objective(objective)?).gradient(x)?;
+        vectors.push(gradient.into_iter().chain([run.units[0]]).enumerate().collect());
+    }
+    let mut matrix = DMatrix::<f64>::zeros(n + 1, vectors.len());
+    for (mut column, terms) in matrix.column_iter_mut().zip(vectors) {
+        terms.into_iter().for_each(|(j, value)| column[j] += value);
+        column.try_normalize_mut(0.0);
+    }
+    Some(matrix.singular_values().iter().all(|&value| value > DEPENDENCE))
 }

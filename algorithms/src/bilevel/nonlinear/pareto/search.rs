@@ -52,7 +52,7 @@ pub fn next_iterate(
         let ceiling = at_break.min(restored.objective).max(enough) + noise.objective;
         let solved = match trusts_solver {
             false => None,
-            true if lambda.is_empty() => tangent.minimize_objective(run, conditions, |_| radius),
+            true if lambda.is_empty() => tangent.minimize_objective(run, conditions, radius),
             true => tangent.minimize_lagrangian(run, conditions, lambda, radius),
         };
         let v = solved.as_ref().map_or(along, |step| tangent.moved(conditions, 1.0, &step.x));

@@ -30,21 +30,21 @@ impl<'a> Tangent<'a> {
         lambda: &[f64],
     ) -> Option<Vec<f64>> {
         let gradient = conditions.gradient(self.z, lambda)?;
-        let (mut model, d) = self.set(conditions, |_| f64::INFINITY);
+        let (mut model, d) = self.set(conditions, f64::INFINITY);
         let terms =
             d.iter().zip(gradient).map(|(&d, slope)| 0.5 * d.pow(2) + GRADIENT_STEP * slope * d);
         model.minimize(terms.sum::<Expression>());
         Some(run.solvers.minimize(&mut model, &run.request).ok()?.x)
     }
 
-    /// The step that minimizes F, with entry j of it at most `half_width(j)`.
+    /// The step that minimizes F within a radius.
     pub fn minimize_objective(
         &self,
         run: &Run,
         conditions: &Conditions,
-        half_width: impl Fn(usize) -> f64,
+        radius: f64,
     ) -> Option<Point> {
-        let (mut model, d) = self.set(conditions, half_width);
+        let (mut model, d) = self.set(conditions, radius);
         let moved = |j| d[conditions.x.start + j] + self.z[conditions.x.start + j];
         model.minimize(conditions.functions.model.formulas(moved).objectives.pop()?.1);
         run.solvers.minimize(&mut model, &run.request).ok()
@@ -58,7 +58,7 @@ impl<'a> Tangent<'a> {
         lambda: &[f64],
         radius: f64,
     ) -> Option<Point> {
-        let set = self.set(conditions, |_| radius).0;
+        let set = self.set(conditions, radius).0;
         let mut problem = Lagrangian { set, tangent: self, conditions, lambda };
         run.solvers.programs.solve(&mut problem, Approach::Interior, &run.request).ok()
     }
@@ -70,15 +70,11 @@ impl<'a> Tangent<'a> {
     }
 
     /// The steps that stay in π and in a box. The last row keeps the sum of the weights.
-    fn set(
-        &self,
-        conditions: &Conditions,
-        half_width: impl Fn(usize) -> f64,
-    ) -> (Model, Vec<Variable>) {
+    fn set(&self, conditions: &Conditions, radius: f64) -> (Model, Vec<Variable>) {
         let mut model = Model::new();
         for (j, (lower, upper)) in conditions.limits().enumerate() {
             let (least, most) = ((lower - self.z[j]).min(0.0), (upper - self.z[j]).max(0.0));
-            model.variable(least.max(-half_width(j))..=most.min(half_width(j)), 0.0);
+            model.variable(least.max(-radius)..=most.min(radius), 0.0);
         }
         let d = model.variables();
         for terms in by_rows(&self.jacobian, conditions.count()) {

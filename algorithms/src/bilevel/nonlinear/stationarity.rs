@@ -1,11 +1,11 @@
-//! The first-order test of a local optimum. None of the paper's reasons to stop implies it.
+//! The first-order test of a local optimum. No method's own reason to stop implies it.
 
 use karush_core::vector::largest;
 
 use super::model::{LocalModel, branch};
+use super::response::Answer;
+use super::run::Run;
 use crate::bilevel::Unsupported;
-use crate::bilevel::nonlinear::response::Answer;
-use crate::bilevel::nonlinear::run::Run;
 
 /// The half-width of the box that is searched.
 const NEIGHBOURHOOD: f64 = 1e-3;

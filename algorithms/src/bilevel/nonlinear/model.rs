@@ -1,46 +1,18 @@
-//! The linear-quadratic bilevel model (6), whose variables are the step.
+//! The linear-quadratic bilevel model (6) of Colson (2002), whose variables are the step.
 
 use karush_core::bilevel::{BilevelProblem, Follower, Objective};
 use karush_core::integer::Model;
 use karush_core::problem::Sense;
 use karush_core::settings::Algorithm;
-use karush_core::status::Status;
 use karush_core::vector::largest_of;
 
-use super::{ONE_OBJECTIVE, big_m};
-use crate::bilevel::nonlinear::functions::{Functions, by_rows};
-use crate::bilevel::nonlinear::response::Answer;
-use crate::bilevel::nonlinear::run::Run;
+use super::functions::{Functions, by_rows};
+use super::response::Answer;
+use super::run::Run;
 use crate::bilevel::{self, Solution, Unsupported};
 
-/// Once the followers are held in the box, they may move this many times as far as the leader.
-const FOLLOWER_REACH: f64 = 10.0;
-/// The most times that a step is corrected for the curvature of the leader's rows.
-const MOST_CORRECTIONS: usize = 10;
 /// A second derivative below this share of the first ones is rounding error.
 const ROUNDING: f64 = 1e-14;
-
-/// The trust region: a box around the leader's variables.
-#[derive(Clone, Copy)]
-pub struct Region {
-    pub radius: f64,
-    /// How many radii the followers' variables may move.
-    pub reach: f64,
-}
-
-impl Region {
-    pub fn new(radius: f64) -> Self {
-        Self { radius, reach: f64::INFINITY }
-    }
-
-    /// A follower with ties can jump however small the box is. After such a step it is held too.
-    pub fn shrink(&mut self, factor: f64, rejected_length: f64) {
-        if rejected_length > FOLLOWER_REACH * self.radius {
-            self.reach = FOLLOWER_REACH;
-        }
-        self.radius *= factor;
-    }
-}
 
 /// The leader's cost and all rows to first order, and the followers' costs to second.
 #[derive(Clone)]
@@ -100,58 +72,19 @@ impl LocalModel {
         BilevelProblem::new(program.build().ok()?, self.followers.clone()).ok()
     }
 
-    /// The model's global minimizer in the region (14), if it has one.
-    pub fn step(
-        &self,
-        run: &mut Run,
-        region: &mut Region,
-    ) -> Result<Option<Vec<f64>>, Unsupported> {
-        let reach = |j| run.problem.variable_owner(j).map_or(1.0, |_| region.reach);
-        let Some(problem) = self.split(&self.program(run, |j| reach(j) * region.radius)) else {
-            return Ok(None);
-        };
-        let (status, step) = match run.settings.bipa.big_m {
-            Some(limit) => big_m::solve(run, &problem, limit),
-            None => branch(run, &problem).map(|solution| (solution.status, solution.x))?,
-        };
-        if status == Status::Unbounded && region.reach.is_infinite() {
-            region.reach = FOLLOWER_REACH;
-            return self.step(run, region);
-        }
-        Ok(step.filter(|_| status != Status::Unbounded))
+    /// The point that a step leads to.
+    pub fn moved(&self, step: &[f64]) -> Vec<f64> {
+        self.origin.iter().zip(step).map(|(x, by)| x + by).collect()
     }
 
-    /// The followers' true answer to a step (15). If it breaks a leader's row, the model's error
-    /// in those rows is added to the model, which is solved again.
-    pub fn answer(
-        &self,
-        run: &mut Run,
-        step: &[f64],
-        mut region: Region,
-    ) -> Result<Option<Answer>, Unsupported> {
-        let (mut step, mut corrected) = (step.to_vec(), self.clone());
-        let mut best: Option<Answer> = None;
-        for _ in 0..=MOST_CORRECTIONS {
-            let proposal: Vec<_> = self.origin.iter().zip(&step).map(|(x, by)| x + by).collect();
-            let is_nearer = |new: &Answer| {
-                new.is_feasible()
-                    || best.as_ref().is_none_or(|old| new.violation < 0.5 * old.violation)
-            };
-            let Some(answer) = run.respond(&proposal, ONE_OBJECTIVE).filter(is_nearer) else {
-                break;
-            };
-            let answer = best.insert(answer);
-            let Some(rows) = run.joint.rows(&answer.x).filter(|_| !answer.is_feasible()) else {
-                break;
-            };
-            for row in run.problem.leader_rows() {
-                let change: f64 = self.slopes[row].iter().map(|&(j, slope)| slope * step[j]).sum();
-                corrected.rows[row] = rows[row] - change;
-            }
-            let Some(next) = corrected.step(run, &mut region)? else { break };
-            step = next;
+    /// The model with the leader's rows shifted, so that after `step` they have their values at `x`.
+    pub fn corrected(&self, run: &mut Run, step: &[f64], x: &[f64]) -> Option<Self> {
+        let (mut corrected, rows) = (self.clone(), run.joint.rows(x)?);
+        for row in run.problem.leader_rows() {
+            let change: f64 = self.slopes[row].iter().map(|&(j, slope)| slope * step[j]).sum();
+            corrected.rows[row] = rows[row] - change;
         }
-        Ok(best)
+        Some(corrected)
     }
 }
 
