@@ -248,3 +248,35 @@ pub fn toll_5() -> BilevelProblem {
     let trip = |free, tolled| (1.0, vec![(0, 1, free, None), (0, 1, tolled, Some(0))]);
     tolls(-NONE, &[0.0], &[trip(8.0, 3.0), trip(6.0, 4.0)])
 }
+
+/// Each problem from each printed start, with the best value that is known.
+pub fn instances() -> Vec<(&'static str, BilevelProblem, f64)> {
+    vec![
+        ("ShimIshiBard97", shim_ishi_bard(), -12.0),
+        ("Savard89", savard(), -18.4),
+        ("AiyoShim84P2", aiyoshi_shimizu(), 0.0),
+        ("Bard88Ex1", bard_1(0.0), 17.0),
+        ("Bard88Ex2", bard_2(), -6600.0),
+        ("Bard88Ex3", bard_3([0.0, 2.0]), -12.6787),
+        ("Dempe92", dempe(), 28.25),
+        ("DeSilva78 from 0", de_silva(2.0, 0.0), -1.0),
+        ("DeSilva78 from 1", de_silva(2.0, 1.0), -1.0),
+        ("FalkLiu95 from 0", de_silva(3.0, 0.0), -2.25),
+        ("FalkLiu95 from 1", de_silva(3.0, 1.0), -2.25),
+        ("ShimAiyo81P1", shimizu_aiyoshi(5.0), 100.0),
+        ("BIPA1", bipa_1(), 230.2732),
+        ("BIPA2", bard_1(1.0), 17.0),
+        ("BIPA3", bipa_3(), 2.0),
+        ("BIPA4", bipa_4(), 88.7863),
+        ("BIPA5", bipa_5(), 2.7498),
+        ("Outrata94P1 from 0", outrata(0.0), 3.2077),
+        ("Outrata94P1 from 10", outrata(10.0), 3.2077),
+        ("NDP1", network_design(100.0, [-0.7, 0.0, -0.999, 0.0, -0.7]), 299.7279),
+        ("NDP2", network_design(1.0, [-0.999, 18.0, 5.0, 18.0, -0.999]), 142.8967),
+        ("TOLL1", toll_1(), -7.0),
+        ("TOLL2", toll_2(1.0), -9.0),
+        ("TOLL3", toll_2(10.0), -24.0),
+        ("TOLL4", toll_4(), -8.0),
+        ("TOLL5", toll_5(), -5.0),
+    ]
+}

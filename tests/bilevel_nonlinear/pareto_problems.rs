@@ -2,15 +2,32 @@
 
 use std::f64::consts::{PI, TAU};
 
+use karush::Settings;
 use karush::bilevel::nonlinear::{
-    BilevelProblem, Expression, Follower, Model, Objective, Variable,
+    BilevelProblem, Expression, Follower, Merit, Model, Objective, Variable,
 };
+
+/// The number of instances of problems 1 to 8.
+pub const FIRST_TABLE: usize = 28;
 
 pub struct Instance {
     pub name: String,
     pub problem: BilevelProblem,
     pub weights: Vec<f64>,
     pub best: f64,
+}
+
+impl Instance {
+    /// One of the paper's four variants. Like the paper, they take nonconvex followers.
+    pub fn settings(&self, merit: Merit, is_perturbed: bool) -> Settings {
+        let mut settings = Settings::default();
+        (settings.pareto.merit, settings.pareto.local_efficiency) = (merit, true);
+        settings.pareto.first_weights.clone_from(&self.weights);
+        if !is_perturbed {
+            settings.pareto.perturbation = 0.0;
+        }
+        settings
+    }
 }
 
 /// The leader's cost, the follower's costs, and rows that are at most zero.

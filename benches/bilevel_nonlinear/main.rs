@@ -1,0 +1,73 @@
+//! The local bilevel methods on their papers' problems. A star marks the best known value.
+//!
+//!     cargo bench --bench bilevel_nonlinear [NAME]
+
+#[path = "../../tests/bilevel_nonlinear/colson.rs"]
+mod colson;
+#[path = "../../tests/bilevel_nonlinear/pareto_problems.rs"]
+mod pareto_problems;
+mod reformulation;
+
+use std::collections::BTreeMap;
+
+use karush::bilevel::nonlinear::{self, BilevelProblem, BipaSettings, Merit};
+use karush::{Algorithm, Settings, Status};
+
+/// The measure of success in Andreani et al. (2019).
+const REACHED: f64 = 1e-4;
+
+/// How a method ended: its status, its objective and its iterations.
+type Outcome = (Status, Option<f64>, usize);
+
+fn solve(problem: &BilevelProblem, settings: &Settings) -> Outcome {
+    let solution = nonlinear::solve(problem, settings).unwrap();
+    (solution.status, solution.objective, solution.nodes)
+}
+
+/// Prints a row, and counts it among the successes of each column of its set.
+fn record(name: &str, best: f64, outcomes: &[Outcome], totals: &mut Vec<usize>) {
+    totals.resize(outcomes.len(), 0);
+    print!("{name:20}");
+    for (&(status, objective, iterations), total) in outcomes.iter().zip(totals) {
+        let is_reached = objective.is_some_and(|value| (value - best).abs() <= REACHED);
+        let value = objective.map_or("-".into(), |value| format!("{value:.5e}"));
+        let mark = if is_reached { '*' } else { ' ' };
+        print!(" |{value:>12}{mark} {:8.8} {iterations:4}", status.to_string());
+        *total += usize::from(is_reached);
+    }
+    println!();
+}
+
+fn main() {
+    let filter = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
+    let mut totals = BTreeMap::new();
+
+    println!("bipa: the defaults, and the published settings");
+    let mut usual = Settings::default();
+    usual.algorithm = Some(Algorithm::Bipa);
+    let mut published = usual.clone();
+    (published.bipa, published.max_iterations) = (BipaSettings::published(), 50);
+    for (name, problem, best) in colson::instances() {
+        if name.contains(&filter) {
+            let outcomes = [&usual, &published].map(|settings| solve(&problem, settings));
+            record(name, best, &outcomes, totals.entry("bipa").or_default());
+        }
+    }
+
+    println!("Pareto sets: IR_F, perturbed IR_F, IR_L, perturbed IR_L, KKT, and Scholtes");
+    for (index, one) in pareto_problems::instances().iter().enumerate() {
+        if !one.name.contains(&filter) {
+            continue;
+        }
+        let mut outcomes = Vec::new();
+        for merit in [Merit::Objective, Merit::Lagrangian] {
+            for is_perturbed in [false, true] {
+                outcomes.push(solve(&one.problem, &one.settings(merit, is_perturbed)));
+            }
+        }
+        outcomes.extend([reformulation::exact(one), reformulation::relaxed(one)]);
+        let set = if index < pareto_problems::FIRST_TABLE { "P1 to P8" } else { "P9 to P13" };
+        record(&one.name, one.best, &outcomes, totals.entry(set).or_default());
+    }
+    totals.iter().for_each(|(set, counts)| println!("{set}: the best value in {counts:?} runs"));
+}
