@@ -4,16 +4,10 @@ use karush::bilevel::nonlinear::{self, BilevelProblem, Follower, Model, Objectiv
 use karush::bilevel::{BilevelError, Guarantee};
 use karush::{Algorithm, Sense, Settings, Status};
 
-use crate::assert_near;
 use crate::colson::{self, Levels, build};
+use crate::{assert_near, named};
 
 const FREE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
-
-fn named(algorithm: Algorithm) -> Settings {
-    let mut settings = Settings::default();
-    settings.algorithm = Some(algorithm);
-    settings
-}
 
 fn refusal(problem: &BilevelProblem, settings: &Settings) -> String {
     nonlinear::solve(problem, settings).unwrap_err().to_string()

@@ -264,7 +264,7 @@ pub fn instances() -> Vec<(&'static str, BilevelProblem, f64)> {
         ("FalkLiu95 from 0", de_silva(3.0, 0.0), -2.25),
         ("FalkLiu95 from 1", de_silva(3.0, 1.0), -2.25),
         ("ShimAiyo81P1", shimizu_aiyoshi(5.0), 100.0),
-        ("BIPA1", bipa_1(), 230.2732),
+        ("BIPA1", bipa_1(), 15f64.powi(3) / (1.0 + 8f64.sqrt()).powi(2)),
         ("BIPA2", bard_1(1.0), 17.0),
         ("BIPA3", bipa_3(), 2.0),
         ("BIPA4", bipa_4(), 88.7863),

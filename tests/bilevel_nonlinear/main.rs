@@ -8,9 +8,9 @@ mod limits;
 mod pareto;
 mod pareto_problems;
 
-use karush::Settings;
 use karush::bilevel::nonlinear::{BilevelProblem, Step};
 use karush::bilevel::{Solution, Solver};
+use karush::{Algorithm, Settings};
 
 #[track_caller]
 fn assert_near(found: f64, expected: f64, tolerance: f64) {
@@ -18,6 +18,12 @@ fn assert_near(found: f64, expected: f64, tolerance: f64) {
         (found - expected).abs() <= tolerance,
         "{found} is not within {tolerance} of {expected}"
     );
+}
+
+fn named(algorithm: Algorithm) -> Settings {
+    let mut settings = Settings::default();
+    settings.algorithm = Some(algorithm);
+    settings
 }
 
 fn traced(problem: &BilevelProblem, settings: &Settings) -> (Solution, Vec<Step>) {

@@ -95,13 +95,15 @@ impl Objective {
     /// The gradient at a joint point, with an entry for every variable.
     ///
     /// An entry whose terms cancel to rounding error is zero, since its sign could otherwise send a
-    /// free variable off to infinity.
+    /// free variable off to infinity. A small variable may itself be the difference of ordinary ones.
     pub fn gradient(&self, x: &[f64]) -> Vec<f64> {
         const CANCELLED: f64 = 1e-11;
         let mut sums = vec![(0.0, 0.0); x.len()];
-        let products = self.products.iter().flat_map(|&(i, j, q)| [(i, q * x[j]), (j, q * x[i])]);
-        for (j, term) in self.linear.iter().copied().chain(products) {
-            sums[j] = (sums[j].0 + term, sums[j].1 + term.abs());
+        let products = self.products.iter().flat_map(|&(i, j, q)| [(i, q, x[j]), (j, q, x[i])]);
+        let terms = self.linear.iter().map(|&(j, cost)| (j, cost, 1.0)).chain(products);
+        for (j, factor, value) in terms.filter(|term| term.2 != 0.0) {
+            sums[j].0 += factor * value;
+            sums[j].1 += factor.abs() * value.abs().max(1.0);
         }
         let settled =
             |(sum, size): (f64, f64)| if sum.abs() <= CANCELLED * size { 0.0 } else { sum };
