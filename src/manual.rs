@@ -9,6 +9,7 @@ macro_rules! pages {
 pages! {
     readme "../README.md"
     bilevel "../docs/bilevel.md"
+    bilevel_nonlinear "../docs/bilevel-nonlinear.md"
     mps "../docs/mps.md"
     nl "../docs/nl.md"
     structured "../docs/structured.md"

@@ -11,7 +11,7 @@ use tempfile::TempDir;
 use crate::assert_near;
 
 /// Bard88Ex1, with the follower's objective first.
-const SMOOTH: &str = include_str!("models/bard.nl");
+const SMOOTH: &str = include_str!("../../examples/models/bard.nl");
 /// The integer example of Moore and Bard, with a constant in the follower's objective.
 const LINEAR: &str = include_str!("models/moore.nl");
 const INTEGER: &str = include_str!("models/chairs.nl");

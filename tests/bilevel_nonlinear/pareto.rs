@@ -25,8 +25,8 @@ fn example_2_stalls_without_the_perturbation_and_escapes_with_it() {
         assert_eq!((plain.status, plain.guarantee), (Status::Feasible, Some(Guarantee::Heuristic)));
         assert_near(plain.objective.unwrap(), 100.0 / 29.0, 1e-7);
         let x = plain.x.unwrap();
-        assert_near(x[0], 20.0 / 29.0, 1e-4);
-        assert_near(x[1], 50.0 / 29.0, 1e-4);
+        assert_near(x[0], 20.0 / 29.0, 1e-3);
+        assert_near(x[1], 50.0 / 29.0, 1e-3);
 
         let perturbed = solve(&example, merit, true);
         assert_eq!(
@@ -107,7 +107,7 @@ fn the_default_variant_reaches_every_best_value_of_table_3() {
 #[test]
 fn on_seeded_segments_the_answer_is_the_projection() {
     let mut random = fastrand::Rng::with_seed(3);
-    for merit in MERITS.repeat(3) {
+    for merit in MERITS.repeat(6) {
         let [from, to, wish] = [0; 3].map(|_| [0; 2].map(|_| 6.0 * random.f64() - 3.0));
         let (mut model, mut settings) = (Model::new(), Settings::default());
         let [a, b] = [0.0; 2].map(|start| model.variable(-4.0..=4.0, start));

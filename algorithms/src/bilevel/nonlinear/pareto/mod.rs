@@ -55,7 +55,10 @@ pub fn pareto(run: &mut Run) -> Result<Ending, Unsupported> {
             None => return without_answer(run),
         };
         offer(run, &conditions, &z, (ratio, radius))?;
-        history.extend(run.best.as_ref().map(|best| best.cost));
+        // Iterations that only wait for ξ to fall are no sign of creeping.
+        if at.xi == 0.0 || history.is_empty() {
+            history.extend(run.best.as_ref().map(|best| best.cost));
+        }
 
         // Step 3′.
         let Some(tangent) = Tangent::new(&mut conditions, &z) else {
