@@ -39,20 +39,11 @@ def read_follower(
     words = aux.read_text().split()
     if "@VARSBEGIN" in words:
         pairs = words[words.index("@VARSBEGIN") + 1 : words.index("@VARSEND")]
-        costs = {
-            name: float(cost)
-            for name, cost in zip(pairs[::2], pairs[1::2], strict=True)
-        }
-        return costs, words[
-            words.index("@CONSTRSBEGIN") + 1 : words.index("@CONSTRSEND")
-        ]
+        costs = {name: float(cost) for name, cost in zip(pairs[::2], pairs[1::2], strict=True)}
+        return costs, words[words.index("@CONSTRSBEGIN") + 1 : words.index("@CONSTRSEND")]
 
     def after(key: str) -> list[str]:
-        return [
-            value
-            for word, value in zip(words[::2], words[1::2], strict=True)
-            if word == key
-        ]
+        return [value for word, value in zip(words[::2], words[1::2], strict=True) if word == key]
 
     sign = float((after("OS") or ["1"])[0])
     costs = {
@@ -67,13 +58,10 @@ def optimality_conditions(mps: Path) -> Model:
     model.hideOutput()
     model.readProblem(str(mps))
     variables = {
-        variable.name: variable
-        for variable in sorted(model.getVars(), key=lambda v: v.getIndex())
+        variable.name: variable for variable in sorted(model.getVars(), key=lambda v: v.getIndex())
     }
     rows = {row.name: row for row in model.getConss()}
-    costs, own_rows = read_follower(
-        mps.with_suffix(".aux"), list(variables), list(rows)
-    )
+    costs, own_rows = read_follower(mps.with_suffix(".aux"), list(variables), list(rows))
     limits = [
         (
             model.getValsLinear(rows[name]),
@@ -90,9 +78,7 @@ def optimality_conditions(mps: Path) -> Model:
     stationarity = {name: Expr() for name in costs}
     for terms, lower, upper in limits:
         activity = quicksum(value * variables[name] for name, value in terms.items())
-        for sign, limit in (
-            [(1.0, lower)] if lower == upper else [(1.0, lower), (-1.0, upper)]
-        ):
+        for sign, limit in [(1.0, lower)] if lower == upper else [(1.0, lower), (-1.0, upper)]:
             if model.isInfinity(abs(limit)):
                 continue
             multiplier = model.addVar(lb=None if lower == upper else 0.0)
@@ -134,20 +120,15 @@ def run_karush(karush: str, mps: Path, time_limit: float) -> tuple[Result, float
         _, _, usage = os.wait4(process.pid, 0)
     objective = answer["objective"] if answer["status"] == "optimal" else None
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Result(
-        objective, usage.ru_utime + usage.ru_stime, answer["iterations"]
-    ), megabytes
+    return Result(objective, usage.ru_utime + usage.ru_stime, answer["iterations"]), megabytes
 
 
 def verdict(own: Result, peer: Result) -> str:
     if own.objective is None or peer.objective is None:
-        return (
-            "Karush did not finish" if own.objective is None else "SCIP did not finish"
-        )
+        return "Karush did not finish" if own.objective is None else "SCIP did not finish"
     return (
         ""
-        if abs(own.objective - peer.objective)
-        <= SAME_OPTIMUM * (1 + abs(peer.objective))
+        if abs(own.objective - peer.objective) <= SAME_OPTIMUM * (1 + abs(peer.objective))
         else "optima differ"
     )
 

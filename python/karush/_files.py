@@ -1,0 +1,78 @@
+"""Solves a problem in a file, as `karush solve` does."""
+
+import json
+import math
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from . import _command, _native
+from ._arrays import Array
+from ._results import Interrupted, Outcome, Result, common
+from ._settings import options
+
+FilePath = str | os.PathLike[str]
+
+
+@dataclass(eq=False)
+class FileResult(Result):
+    """A multiplier is the rate at which the optimum follows its limit."""
+
+    y: Array | None
+    """One multiplier per row. None for an integer or bilevel problem."""
+    z: Array | None
+    """One multiplier per variable, likewise."""
+    values: dict[str, float] = field(repr=False)
+    """The entries of x, by the variables' names."""
+    report: dict[str, Any] = field(repr=False)
+    """All that `karush solve --json` prints, such as `conflicts`, `bound` and `followers`."""
+
+
+def solve_file(path: FilePath, *, aux: FilePath | bool = True, **settings: Any) -> FileResult:
+    """Solves the linear, quadratic, nonlinear, integer or bilevel problem in an MPS or .nl file.
+
+    `aux` is the file that says what is the follower's. True looks for one beside the problem,
+    and False ignores it. `settings` are the keys of a settings file, and `verbose`.
+    """
+    chosen, named = options(settings), None if isinstance(aux, bool) else os.fspath(aux)
+    _native.check_settings(chosen.text)
+    for file in [path] if named is None else [path, named]:
+        # This raises the usual OSError.
+        open(os.fspath(file), "rb").close()
+    with TemporaryDirectory(prefix="karush-") as scratch:
+        saved = Path(scratch, "solution.json")
+        flags = _command.flags(
+            json=True, quiet=not chosen.verbose, output=saved, aux=named, no_aux=aux is False
+        )
+        arguments = ["solve", *flags, "--", os.fspath(path)]
+        backends = [chosen.backend] if chosen.backend else []
+        printed, was_interrupted = _command.call(arguments, chosen, backends, Path(scratch))
+        variables = json.loads(saved.read_bytes())["variables"]
+    # A plugin or a backend may print too.
+    report = json.loads(printed[printed.rindex('{"version":') :].partition("\n")[0])
+    outcome = _outcome(report)
+    fields = common(outcome)
+    values = {} if fields["x"] is None else {one["name"]: one["value"] for one in variables}
+    result = FileResult(**fields, y=outcome["y"], z=outcome["z"], values=values, report=report)
+    if was_interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def _outcome(report: dict[str, Any]) -> Outcome:
+    def array(key: str) -> Array | None:
+        return None if report[key] is None else np.array(report[key], float)
+
+    sizes = [part["size"] for part in (report.get("residuals") or {}).values()]
+    return report | {
+        "objective": math.nan if report["objective"] is None else report["objective"],
+        "x": array("x"),
+        "y": array("y"),
+        "z": array("z"),
+        "residuals": tuple(math.inf if size is None else size for size in sizes) or None,
+        "warnings": report["warnings"] + report.get("notes", []),
+    }
