@@ -5,12 +5,13 @@
 
 Two masses on springs are steered to rest: 20 steps of 4 states and 1 force make 100 variables.
 Only the measured state changes between solves. Every solver gets the same states, those of a
-closed loop with noise and a kick now and then, and the same tolerances. The times are the
-processor's, include the update and reading the force, and are the best of alternating rounds.
+closed loop with noise and a kick now and then, and the same tolerances. The solvers take turns.
+Each solve counts with its least time in any round, the update and reading the force included.
 """
 
 import argparse
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -28,6 +29,8 @@ STATES, HORIZON, TICK = 4, 20, 0.25
 TOP_FORCE, TOP_STATE = 0.5, 4.0
 KICK_PERIOD = 50
 TOLERANCE = 1e-8
+# How many solves each solver makes before the next has its turn.
+TURN = 50
 # The most by which two solvers' forces may differ.
 AGREEMENT = 1e-3
 
@@ -57,8 +60,8 @@ def plan() -> dict[str, Any]:
     }
 
 
-def with_karush(warm: bool) -> Controller:
-    solver = karush.Solver(**plan(), tol_abs=TOLERANCE, tol_rel=TOLERANCE)
+def with_karush(warm: bool = True, **settings: Any) -> Controller:
+    solver = karush.Solver(**plan(), tol_abs=TOLERANCE, tol_rel=TOLERANCE, **settings)
 
     def control(side: Array) -> tuple[float, int]:
         solver.update(b=side)
@@ -103,24 +106,28 @@ def main() -> None:
     arguments = parser.parse_args()
 
     sides = closed_loop(arguments.solves)
-    makers: dict[str, Callable[[], Controller]] = {
-        "piqp": with_piqp,
-        "karush": lambda: with_karush(warm=True),
-        "karush, cold": lambda: with_karush(warm=False),
-    }
-    best, answers = dict.fromkeys(makers, np.inf), {}
+    best: defaultdict[str, Array] = defaultdict(lambda: np.full(len(sides), np.inf))
+    answers: defaultdict[str, Array] = defaultdict(lambda: np.full((2, len(sides)), np.nan))
     for _ in range(arguments.rounds):
-        for name, make in makers.items():
-            control, started = make(), time.process_time()
-            found = [control(side) for side in sides]
-            best[name] = min(best[name], time.process_time() - started)
-            answers[name] = np.array(found).T
+        controllers = {
+            "piqp": with_piqp(),
+            "karush": with_karush(),
+            "karush, cold": with_karush(warm=False),
+            "no presolve": with_karush(presolve=False),
+        }
+        for first in range(0, len(sides), TURN):
+            for name, control in controllers.items():
+                for tick, side in enumerate(sides[first : first + TURN], first):
+                    started = time.perf_counter()
+                    answer = control(side)
+                    best[name][tick] = min(time.perf_counter() - started, best[name][tick])
+                    answers[name][:, tick] = answer
 
     print(f"{'':14}{'seconds':>9}{'over piqp':>11}{'iterations':>12}")
     for name, (forces, iterations) in answers.items():
         np.testing.assert_allclose(forces, answers["piqp"][0], atol=AGREEMENT, equal_nan=False)
-        ratio = best[name] / best["piqp"]
-        print(f"{name:14}{best[name]:9.3f}{ratio:11.2f}{iterations.mean():12.1f}")
+        seconds, ratio = best[name].sum(), best[name].sum() / best["piqp"].sum()
+        print(f"{name:14}{seconds:9.3f}{ratio:11.2f}{iterations.mean():12.1f}")
 
 
 if __name__ == "__main__":

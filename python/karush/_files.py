@@ -12,7 +12,7 @@ import numpy as np
 
 from . import _command, _native
 from ._arrays import Array
-from ._results import Interrupted, Outcome, Result, common
+from ._results import Interrupted, Result
 from ._settings import options
 
 FilePath = str | os.PathLike[str]
@@ -54,25 +54,33 @@ def solve_file(path: FilePath, *, aux: FilePath | bool = True, **settings: Any) 
         variables = json.loads(saved.read_bytes())["variables"]
     # A plugin or a backend may print too.
     report = json.loads(printed[printed.rindex('{"version":') :].partition("\n")[0])
-    outcome = _outcome(report)
-    fields = common(outcome)
-    values = {} if fields["x"] is None else {one["name"]: one["value"] for one in variables}
-    result = FileResult(**fields, y=outcome["y"], z=outcome["z"], values=values, report=report)
+    result = _result(report, variables)
     if was_interrupted:
         raise Interrupted(result)
     return result
 
 
-def _outcome(report: dict[str, Any]) -> Outcome:
-    def array(key: str) -> Array | None:
-        return None if report[key] is None else np.array(report[key], float)
-
-    sizes = [part["size"] for part in (report.get("residuals") or {}).values()]
-    return report | {
-        "objective": math.nan if report["objective"] is None else report["objective"],
-        "x": array("x"),
-        "y": array("y"),
-        "z": array("z"),
-        "residuals": tuple(math.inf if size is None else size for size in sizes) or None,
-        "warnings": report["warnings"] + report.get("notes", []),
-    }
+def _result(report: dict[str, Any], variables: list[dict[str, Any]]) -> FileResult:
+    x, y, z = (None if report[key] is None else np.array(report[key], float) for key in "xyz")
+    x, ray = (None, x) if report["status"] == "unbounded" else (x, None)
+    residuals: Any = tuple(
+        math.inf if part["size"] is None else part["size"]
+        for part in (report.get("residuals") or {}).values()
+    )
+    return FileResult(
+        status=report["status"],
+        objective=math.nan if report["objective"] is None else report["objective"],
+        x=x,
+        ray=ray,
+        residuals=residuals or None,
+        iterations=report["iterations"],
+        seconds=report["seconds"],
+        algorithm=report["algorithm"],
+        formulation=report["formulation"] or None,
+        backend=report["backend"] or None,
+        warnings=report["warnings"] + report.get("notes", []),
+        y=y,
+        z=z,
+        values={} if x is None else {one["name"]: one["value"] for one in variables},
+        report=report,
+    )

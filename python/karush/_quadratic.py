@@ -8,7 +8,7 @@ import numpy as np
 from . import _arrays as arrays
 from . import _native
 from ._arrays import Array, Indices, MatrixLike, Triplets
-from ._results import Outcome, Result, common, conclude
+from ._results import Outcome, Result, conclude
 from ._settings import options
 
 # The two triangles of a P in less than double precision may differ by this many roundings.
@@ -49,7 +49,7 @@ def solve_qp(
     dense or sparse. `settings` are the keys of a settings file, and `verbose`.
     """
     program = Program({"P": P, "q": q, "G": G, "h": h, "A": A, "b": b, "lb": lb, "ub": ub})
-    return conclude(program.build().solve(options(settings)), program.result)
+    return conclude(program.build().solve(options(settings)), qp_result)
 
 
 class Solver:
@@ -92,22 +92,20 @@ class Solver:
 
         After an error the problem is as it was.
         """
-        given = {"P": P, "q": q, "G": G, "h": h, "A": A, "b": b, "lb": lb, "ub": ub}
-        program = Program(given, self._program)
-        if P is not None or G is not None or A is not None:
-            self._problem = program.build()
-        else:
-            if q is not None:
-                self._problem.set_linear(program.q)
-            if h is not None or b is not None:
-                self._problem.set_row_limits(*program.row_limits())
-            if lb is not None or ub is not None:
-                self._problem.set_bounds(program.lb, program.ub)
-        self._program = program
+        keeps_matrices = P is None and G is None and A is None
+        # Checking in Python would take a tenth as long as a small solve.
+        if keeps_matrices and self._problem.replace((q, h, b, lb, ub)):
+            return
+        old = self._program
+        old.q, old.h, old.b, old.lb, old.ub = self._problem.vectors()
+        new = Program({"P": P, "q": q, "G": G, "h": h, "A": A, "b": b, "lb": lb, "ub": ub}, old)
+        if not (keeps_matrices and self._problem.replace((new.q, new.h, new.b, new.lb, new.ub))):
+            self._problem = new.build()
+        self._program = new
 
     def solve(self, *, warm: bool = True) -> QpResult:
         """Solves the problem as it is now: if `warm`, from the solution of the last call."""
-        return conclude(self._solver.solve(self._problem, warm), self._program.result)
+        return conclude(self._solver.solve(self._problem, warm), qp_result)
 
 
 class Program:
@@ -156,24 +154,15 @@ class Program:
                     f"{left} has {matrix.shape[0]} rows, but {right} has {len(side)} entries"
                 )
 
-    def row_limits(self) -> tuple[Array, Array]:
-        if not len(self.h):
-            return self.b, self.b
-        lower = np.concatenate((self.b, np.full(len(self.h), -np.inf)))
-        return lower, np.concatenate((self.b, self.h))
-
     def build(self, integers: Indices = arrays.NO_INDICES) -> _native.Problem:
         rows = arrays.stacked(len(self.q), [self.A, self.G])
+        limits = np.append(self.b, np.full(len(self.h), -np.inf)), np.append(self.b, self.h)
         bounds = self.lb, self.ub
-        return _native.Problem(self.P, self.q, rows, self.row_limits(), bounds, integers)
+        return _native.Problem(self.P, self.q, rows, len(self.b), limits, bounds, integers)
 
-    def result(self, outcome: Outcome) -> QpResult:
-        y = z = z_box = None
-        if outcome["y"] is not None:
-            # Subtracting, unlike negating, makes no −0.
-            rows, z_box = 0.0 - outcome["y"], 0.0 - outcome["z"]
-            y, z = rows[: len(self.b)], rows[len(self.b) :]
-        return QpResult(**common(outcome), y=y, z=z, z_box=z_box, is_warm=outcome["is_warm"])
+
+def qp_result(outcome: Outcome) -> QpResult:
+    return QpResult(**outcome)
 
 
 def _quadratic(data: MatrixLike, order: int) -> Triplets:

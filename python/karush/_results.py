@@ -54,24 +54,6 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
-def common(outcome: Outcome) -> dict[str, Any]:
-    """The fields of a `Result`."""
-    is_unbounded = outcome["status"] == "unbounded"
-    return {
-        "status": outcome["status"],
-        "objective": outcome["objective"],
-        "x": None if is_unbounded else outcome["x"],
-        "ray": outcome["x"] if is_unbounded else None,
-        "residuals": outcome["residuals"],
-        "iterations": outcome["iterations"],
-        "seconds": outcome["seconds"],
-        "algorithm": outcome["algorithm"],
-        "formulation": outcome["formulation"] or None,
-        "backend": outcome["backend"] or None,
-        "warnings": outcome["warnings"],
-    }
-
-
 def conclude(ending: Ending, result: Callable[[Outcome], T]) -> T:
     outcome, exception = ending
     if exception is None:

@@ -8,7 +8,7 @@ from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.qp_solvers.qp_solver import QpSolver
 
-from ._quadratic import Program, QpResult
+from ._quadratic import Program, QpResult, qp_result
 from ._results import conclude
 from ._settings import options
 
@@ -78,7 +78,7 @@ class Karush(QpSolver):
         # That option is CVXPY's own, and it passes it on.
         settings = solver_opts | {"verbose": verbose, "use_quad_obj": None}
         solve = problem.solve_integer if len(integers) else problem.solve
-        return conclude(solve(options(settings)), program.result)
+        return conclude(solve(options(settings)), qp_result)
 
     def invert(self, result: QpResult, inverse_data: Any) -> Solution:
         status = _STATUSES.get(result.status, keys.SOLVER_ERROR)

@@ -78,3 +78,16 @@ fn array<'py, T: Element>(
 pub fn copy(array: &Bound<'_, PyAny>, target: &mut [f64]) -> PyResult<()> {
     PyBuffer::get(array)?.copy_to_slice(array.py(), target)
 }
+
+/// The same, but only from a NumPy vector of as many native doubles. Returns whether it was one.
+pub fn copy_if_plain(array: &Bound<'_, PyAny>, target: &mut [f64]) -> bool {
+    // The buffer of a subclass may not tell all: a masked array's lacks the mask.
+    static PLAIN: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    let py = array.py();
+    PLAIN.import(py, "numpy", "ndarray").is_ok_and(|plain| array.is_exact_instance(plain))
+        && PyBuffer::get(array).is_ok_and(|buffer| {
+            buffer.dimensions() == 1
+                && buffer.format() == c"d"
+                && buffer.copy_to_slice(py, target).is_ok()
+        })
+}

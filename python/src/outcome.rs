@@ -48,6 +48,53 @@ impl From<Solution> for Outcome {
     }
 }
 
+/// The fields of `karush.QpResult`.
+#[derive(IntoPyObject)]
+pub struct QpResult {
+    status: String,
+    objective: f64,
+    x: Option<Vector>,
+    ray: Option<Vector>,
+    y: Option<Vector>,
+    z: Option<Vector>,
+    z_box: Option<Vector>,
+    residuals: Option<(f64, f64, f64)>,
+    iterations: usize,
+    seconds: f64,
+    algorithm: &'static str,
+    formulation: Option<String>,
+    backend: Option<String>,
+    warnings: Vec<String>,
+    is_warm: bool,
+}
+
+impl QpResult {
+    pub fn new(outcome: Outcome, equations: usize) -> Self {
+        // Subtracting, unlike negating, makes no −0.
+        let negated = |values: &[f64]| Vector(values.iter().map(|value| 0.0 - value).collect());
+        let (y, z) = outcome.y.as_ref().map(|rows| rows.0.split_at(equations)).unzip();
+        let is_unbounded = outcome.status == "unbounded";
+        let (x, ray) = if is_unbounded { (None, outcome.x) } else { (outcome.x, None) };
+        Self {
+            status: outcome.status,
+            objective: outcome.objective,
+            x,
+            ray,
+            y: y.map(negated),
+            z: z.map(negated),
+            z_box: outcome.z.map(|bounds| negated(&bounds.0)),
+            residuals: outcome.residuals,
+            iterations: outcome.iterations,
+            seconds: outcome.seconds,
+            algorithm: outcome.algorithm,
+            formulation: Some(outcome.formulation).filter(|name| !name.is_empty()),
+            backend: Some(outcome.backend).filter(|name| !name.is_empty()),
+            warnings: outcome.warnings,
+            is_warm: outcome.is_warm,
+        }
+    }
+}
+
 /// An answer, and the exception that cut its solve short. Python raises that, once it has attached
 /// the answer to a Ctrl-C.
 pub type Ending<T> = PyResult<(T, Option<PyErr>)>;

@@ -8,15 +8,39 @@ use karush::{
 };
 use pyo3::prelude::*;
 
-use crate::arrays::{Indices, Triplets, Vector};
-use crate::outcome::{Ending, Outcome, detached};
+use crate::arrays::{self, Indices, Triplets, Vector};
+use crate::outcome::{Ending, Outcome, QpResult, detached};
 use crate::session::{Options, Raised, refusal};
 
 /// Lower and upper limits.
 type Limits = (Vector, Vector);
 
 #[pyclass(module = "karush._native")]
-pub struct Problem(QuadraticProgram);
+pub struct Problem {
+    program: QuadraticProgram,
+    /// The first rows are Ax = b, and the others Gx ≤ h.
+    equations: usize,
+}
+
+impl Problem {
+    fn copies(&self) -> [Vec<f64>; 5] {
+        let (b, h) = self.program.row_bounds().upper.split_at(self.equations);
+        let bounds = self.program.bounds();
+        [self.program.linear(), h, b, bounds.lower, bounds.upper].map(<[f64]>::to_vec)
+    }
+
+    fn assign(&mut self, [q, h, b, lb, ub]: [Vec<f64>; 5]) -> Result<(), ProblemError> {
+        let (upper, mut lower) = ([b.as_slice(), &h].concat(), b);
+        lower.resize(upper.len(), f64::NEG_INFINITY);
+        self.program.set_linear(&q)?;
+        self.program.set_row_bounds(&lower, &upper)?;
+        self.program.set_bounds(&lb, &ub)
+    }
+
+    fn result(&self, outcome: impl Into<Outcome>) -> QpResult {
+        QpResult::new(outcome.into(), self.equations)
+    }
+}
 
 #[pymethods]
 impl Problem {
@@ -25,6 +49,7 @@ impl Problem {
         quadratic: Triplets,
         linear: Vector,
         rows: Triplets,
+        equations: usize,
         row_limits: Limits,
         bounds: Limits,
         integers: Indices,
@@ -40,7 +65,7 @@ impl Problem {
             .constraints(&rows.into_matrix(), row_limits.0.0, row_limits.1.0)
             .bounds(bounds.0.0, bounds.1.0)
             .kinds(kinds);
-        builder.build().map(Self).map_err(|error| match error {
+        builder.build().map(|program| Self { program, equations }).map_err(|error| match error {
             ProblemError::Asymmetric { row, column, value, mirror } => refusal(format!(
                 "P must be symmetric, with both triangles given, but P[{row}, {column}] is {value} \
                  and P[{column}, {row}] is {mirror}"
@@ -49,25 +74,35 @@ impl Problem {
         })
     }
 
-    fn set_linear(&mut self, linear: Vector) -> PyResult<()> {
-        self.0.set_linear(&linear.0).map_err(refusal)
+    /// Copies of q, h, b, lb and ub.
+    fn vectors(&self) -> [Vector; 5] {
+        self.copies().map(Vector)
     }
 
-    fn set_row_limits(&mut self, lower: Vector, upper: Vector) -> PyResult<()> {
-        self.0.set_row_bounds(&lower.0, &upper.0).map_err(refusal)
+    /// Replaces those of the five that are given, if all are plain arrays that fit. Otherwise it
+    /// changes nothing and says so, and Python converts them or names the fault.
+    fn replace(&mut self, given: [Option<Bound<'_, PyAny>>; 5]) -> PyResult<bool> {
+        let mut vectors = self.copies();
+        for (vector, array) in vectors.iter_mut().zip(&given) {
+            if array.as_ref().is_some_and(|array| !arrays::copy_if_plain(array, vector)) {
+                return Ok(false);
+            }
+        }
+        let earlier = self.copies();
+        let is_accepted = self.assign(vectors).is_ok();
+        if !is_accepted {
+            self.assign(earlier).map_err(refusal)?;
+        }
+        Ok(is_accepted)
     }
 
-    fn set_bounds(&mut self, lower: Vector, upper: Vector) -> PyResult<()> {
-        self.0.set_bounds(&lower.0, &upper.0).map_err(refusal)
-    }
-
-    fn solve(&self, py: Python<'_>, options: Options) -> Ending<Outcome> {
+    fn solve(&self, py: Python<'_>, options: Options) -> Ending<QpResult> {
         let raised = Raised::default();
         let solver = options.solver(&raised)?;
-        detached(py, &raised, || solver.solve_once(&self.0).map(Outcome::from))
+        detached(py, &raised, || solver.solve_once(&self.program).map(|found| self.result(found)))
     }
 
-    fn solve_integer(&self, py: Python<'_>, options: Options) -> Ending<Outcome> {
+    fn solve_integer(&self, py: Python<'_>, options: Options) -> Ending<QpResult> {
         let (raised, started) = (Raised::default(), Instant::now());
         let solver = integer::Solver::new(options.settings()?);
         let (cancel, mut watch) = (solver.cancel_flag(), options.watch(&raised));
@@ -77,7 +112,7 @@ impl Problem {
             }
         });
         detached(py, &raised, move || {
-            solver.solve_integer(&self.0).map(|found| Outcome {
+            let outcome = solver.solve_integer(&self.program).map(|found| Outcome {
                 status: found.status.to_string(),
                 objective: found.objective.unwrap_or(f64::NAN),
                 x: found.x.map(Vector),
@@ -91,7 +126,8 @@ impl Problem {
                 backend: solver.engine().name().into(),
                 warnings: found.note.into_iter().collect(),
                 is_warm: false,
-            })
+            });
+            outcome.map(|outcome| self.result(outcome))
         })
     }
 }
@@ -113,19 +149,19 @@ impl Solver {
         Ok(Self { solver: options.solver(&raised)?.into(), raised, last: None })
     }
 
-    fn solve(&mut self, py: Python<'_>, problem: &Problem, is_warm: bool) -> Ending<Outcome> {
-        let (Self { solver, raised, last }, Problem(problem)) = (self, problem);
+    fn solve(&mut self, py: Python<'_>, problem: &Problem, is_warm: bool) -> Ending<QpResult> {
+        let (Self { solver, raised, last }, program) = (self, &problem.program);
         let solver = solver.get_mut().unwrap_or_else(PoisonError::into_inner);
         detached(py, raised, || -> Result<_, Error> {
-            let start = last.take().filter(|(x, y)| is_warm && problem.check_start(x, y).is_ok());
+            let start = last.take().filter(|(x, y)| is_warm && program.check_start(x, y).is_ok());
             let solution = match start {
-                Some((x, y)) => solver.solve_from(problem, &x, &y)?,
-                None => solver.solve(problem)?,
+                Some((x, y)) => solver.solve_from(program, &x, &y)?,
+                None => solver.solve(program)?,
             };
             if solution.status == Status::Optimal {
                 *last = Some((solution.x.clone(), solution.y.clone()));
             }
-            Ok(solution.into())
+            Ok(problem.result(solution))
         })
     }
 }

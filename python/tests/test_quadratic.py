@@ -212,3 +212,29 @@ def test_a_solver_recovers_from_infeasible_data():
     assert solver.solve().status == "infeasible"
     solver.update(b=[1])
     assert solver.solve().x == pytest.approx(SOLUTION, abs=1e-6)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_an_update_takes_any_layout_and_type(layout):
+    solver = karush.Solver(**SMALL | {"q": [0, 0, 0], "b": [0], "ub": 9})
+    solver.update(**{name: LAYOUTS[layout](SMALL[name]) for name in ("q", "h", "b", "lb", "ub")})
+    assert solver.solve().x == pytest.approx(SOLUTION, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "part"),
+    [
+        ("b", np.array([np.inf])),
+        ("b", np.array([-1e20])),
+        ("b", np.ma.array([2.0], mask=True)),
+        ("h", np.array([0, np.nan])),
+        ("h", np.zeros(3)),
+        ("lb", np.full(3, np.inf)),
+        ("ub", np.array([0, 0, np.nan])),
+    ],
+)
+def test_a_refused_array_of_doubles_is_named_and_changes_nothing(name, part):
+    solver = karush.Solver(**SMALL)
+    with pytest.raises(ValueError, match=rf"\b{name}\b"):
+        solver.update(q=np.zeros(3), **{name: part})
+    assert solver.solve().x == pytest.approx(SOLUTION, abs=1e-6)
