@@ -1,6 +1,6 @@
 //! The local bilevel methods on their papers' problems. A star marks the best known value.
 //!
-//!     cargo bench --bench bilevel_nonlinear [NAME]
+//!     cargo bench --bench bilevel_nonlinear -- [NAME] [--comparators]
 
 #[path = "../../tests/bilevel_nonlinear/colson.rs"]
 mod colson;
@@ -40,6 +40,7 @@ fn record(name: &str, best: f64, outcomes: &[Outcome], totals: &mut Vec<usize>) 
 
 fn main() {
     let filter = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
+    let has_comparators = std::env::args().any(|word| word == "--comparators");
     let mut totals = BTreeMap::new();
 
     println!("bipa: the defaults, and the published settings");
@@ -54,7 +55,7 @@ fn main() {
         }
     }
 
-    println!("Pareto sets: IR_F, perturbed IR_F, IR_L, perturbed IR_L, KKT, and Scholtes");
+    println!("Pareto sets: IR_F, perturbed IR_F, IR_L, perturbed IR_L; on request KKT, Scholtes");
     for (index, one) in pareto_problems::instances().iter().enumerate() {
         if !one.name.contains(&filter) {
             continue;
@@ -65,7 +66,9 @@ fn main() {
                 outcomes.push(solve(&one.problem, &one.settings(merit, is_perturbed)));
             }
         }
-        outcomes.extend([reformulation::exact(one), reformulation::relaxed(one)]);
+        if has_comparators {
+            outcomes.extend([reformulation::exact(one), reformulation::relaxed(one)]);
+        }
         let set = if index < pareto_problems::FIRST_TABLE { "P1 to P8" } else { "P9 to P13" };
         record(&one.name, one.best, &outcomes, totals.entry(set).or_default());
     }
