@@ -1,6 +1,6 @@
 //! The local bilevel methods on their papers' problems. A star marks the best known value.
 //!
-//!     cargo bench --bench bilevel_nonlinear -- [NAME] [--comparators]
+//!     cargo bench --bench bilevel_nonlinear -- [NAME] [--variants] [--comparators]
 
 #[path = "../../tests/bilevel_nonlinear/colson.rs"]
 mod colson;
@@ -40,7 +40,8 @@ fn record(name: &str, best: f64, outcomes: &[Outcome], totals: &mut Vec<usize>) 
 
 fn main() {
     let filter = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
-    let has_comparators = std::env::args().any(|word| word == "--comparators");
+    let [has_variants, has_comparators] =
+        ["--variants", "--comparators"].map(|flag| std::env::args().any(|word| word == flag));
     let mut totals = BTreeMap::new();
 
     println!("bipa: the defaults, and the published settings");
@@ -55,17 +56,15 @@ fn main() {
         }
     }
 
-    println!("Pareto sets: IR_F, perturbed IR_F, IR_L, perturbed IR_L; on request KKT, Scholtes");
+    println!("Pareto sets: perturbed IR_F; the variants IR_F, perturbed IR_L, IR_L; KKT, Scholtes");
     for (index, one) in pareto_problems::instances().iter().enumerate() {
         if !one.name.contains(&filter) {
             continue;
         }
-        let mut outcomes = Vec::new();
-        for merit in [Merit::Objective, Merit::Lagrangian] {
-            for is_perturbed in [false, true] {
-                outcomes.push(solve(&one.problem, &one.settings(merit, is_perturbed)));
-            }
-        }
+        let variants = [Merit::Objective, Merit::Lagrangian].map(|one| [(one, true), (one, false)]);
+        let chosen = variants.concat().into_iter().take(if has_variants { usize::MAX } else { 1 });
+        let run = |(merit, is_perturbed)| solve(&one.problem, &one.settings(merit, is_perturbed));
+        let mut outcomes: Vec<_> = chosen.map(run).collect();
         if has_comparators {
             outcomes.extend([reformulation::exact(one), reformulation::relaxed(one)]);
         }

@@ -92,6 +92,19 @@ fn the_perturbation_frees_both_variants_from_a_bound() {
     }
 }
 
+/// This run stalls at 0.903, on an arc that leads down to 0.9. Freed of the follower there, the
+/// leader's solver ends at 1.1, which is no evidence that nothing can be gained.
+#[test]
+fn a_point_on_a_slope_is_not_called_optimal() {
+    let one = instance("P2.1");
+    let mut settings = one.settings(Merit::Lagrangian, false);
+    settings.max_iterations = 3;
+    let solution = nonlinear::solve(&one.problem, &settings).unwrap();
+    let objective = solution.objective.unwrap();
+    assert!(objective >= 0.9 - 1e-6, "{objective}");
+    assert!(solution.status != Status::Optimal || objective <= 0.9 + 1e-6, "{objective}");
+}
+
 /// The paper reaches 27 of these, and stops short on problem 2.
 #[test]
 fn the_default_variant_reaches_every_best_value_of_table_3() {

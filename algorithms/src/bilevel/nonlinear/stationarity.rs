@@ -32,5 +32,7 @@ pub fn holds(run: &mut Run, at: &Answer) -> Result<bool, Unsupported> {
     // The point may lie a tolerance away from the kink or limit that stops the descent.
     let tolerances = run.request.tolerances;
     let allowed = (tolerances.absolute + tolerances.relative) * largest(&model.gradient);
-    Ok(branch(run, &problem)?.bound.is_some_and(|bound| bound >= -allowed))
+    // A model without even the zero step has failed, whatever its bound.
+    let searched = branch(run, &problem)?;
+    Ok(searched.x.is_some() && searched.bound.is_some_and(|bound| bound >= -allowed))
 }

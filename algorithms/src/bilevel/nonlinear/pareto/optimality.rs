@@ -15,6 +15,8 @@ use crate::bilevel::nonlinear::{ONE_OBJECTIVE, stationarity};
 const LEAST_GAIN: f64 = 1e-6;
 /// A variable or row this near a limit is on it.
 const ACTIVE: f64 = 1e-6;
+/// Two solves of the follower that differ by less have found one optimum.
+const SAME: f64 = 1e-4;
 /// Unit vectors are dependent if a singular value of theirs is below this.
 const DEPENDENCE: f64 = 1e-8;
 /// The most variables for which that dense test is made.
@@ -42,7 +44,8 @@ fn is_high_point(run: &mut Run, at: &Answer, unit: f64) -> Option<bool> {
     model.outline_mut().start.clone_from(&at.x);
     let free = run.solvers.minimize(&mut model, &run.request).ok()?;
     let allowed = LEAST_GAIN * (unit + largest(&run.joint.gradient(&at.x)?));
-    Some(at.cost - run.joint.cost(&free.x)? <= allowed)
+    // A solver that ends at a worse point has shown nothing of this one.
+    Some((at.cost - run.joint.cost(&free.x)?).abs() <= allowed)
 }
 
 /// The first-order test, on the bilevel problem (6) whose leader picks the weights.
@@ -61,8 +64,10 @@ fn is_stationary(run: &Run, at: &Answer) -> Option<bool> {
     let cancel = run.request.cancel.clone();
     let mut weighted = Run::new(&problem, run.settings, run.solvers, cancel, &mut silent).ok()?;
     weighted.request = run.request.clone();
-    let at = weighted.respond(&[&at.x[..], weights].concat(), ONE_OBJECTIVE)?;
-    stationarity::holds(&mut weighted, &at).ok()
+    let again = weighted.respond(&[&at.x[..], weights].concat(), ONE_OBJECTIVE)?;
+    // A nonconvex follower may have gone to another of its optima.
+    let is_same = at.x.iter().zip(&again.x).all(|(a, b)| (a - b).abs() <= SAME * (1.0 + a.abs()));
+    Some(is_same && stationarity::holds(&mut weighted, &again).ok()?)
 }
 
 /// Whether no other weights have this answer. If some do, efficient points nearby may belong to
