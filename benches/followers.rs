@@ -3,6 +3,7 @@
 //!     cargo bench --bench followers                  # genetic and swarm on Problem 4, 20 runs each
 //!     cargo bench --bench followers -- 1 7 runs=5    # on other problems, with fewer runs
 //!     cargo bench --bench followers -- optimistic    # with ties going to the leader
+//!     cargo bench --bench followers -- general       # with the default engine, not the example's
 //!     cargo bench --bench followers -- bounding      # Model SI and Problem 4, to their optima
 //!     cargo bench --bench followers -- siac          # Model SIAC, with limited subproblems
 //!
@@ -12,11 +13,13 @@
 mod market;
 #[path = "../examples/electricity_tariff/published.rs"]
 mod published;
+#[path = "../examples/electricity_tariff/scheduler.rs"]
+mod scheduler;
 
 use std::error::Error;
 use std::time::Instant;
 
-use karush::bilevel::{self, Solver};
+use karush::bilevel::Solver;
 use karush::{Algorithm, Settings};
 
 /// Table 6: for each problem, the maximum and the median of PSO, and then of GA.
@@ -42,6 +45,7 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 
 fn main() -> Outcome<()> {
     let (mut settings, mut runs, mut numbers) = (Settings::default(), RUNS, Vec::new());
+    let mut is_general = false;
     for word in std::env::args().skip(1).filter(|word| !word.starts_with('-')) {
         match (word.as_str(), word.strip_prefix("runs="), word.parse()) {
             ("bounding", ..) => {
@@ -53,6 +57,7 @@ fn main() -> Outcome<()> {
                 settings.bilevel.bounding.stall_iterations = 2;
                 return bound("Model SIAC", &published::model_siac(), settings);
             }
+            ("general", ..) => is_general = true,
             ("optimistic", ..) => settings.bilevel.population.optimistic = true,
             (_, Some(count), _) => runs = count.parse::<u64>()?.max(1),
             (.., Ok(number @ 1..=10)) => numbers.push(number),
@@ -72,7 +77,7 @@ fn main() -> Outcome<()> {
     );
     let mut least_ratio = f64::INFINITY;
     for number in if numbers.is_empty() { vec![4] } else { numbers } {
-        least_ratio = least_ratio.min(compare(number, runs, settings.clone())?);
+        least_ratio = least_ratio.min(compare(number, runs, is_general, settings.clone())?);
     }
     if least_ratio >= LEAST_RATIO {
         Ok(())
@@ -82,7 +87,7 @@ fn main() -> Outcome<()> {
 }
 
 /// Prints a row for each method, and returns the lesser ratio of a median to the paper's.
-fn compare(number: usize, runs: u64, mut settings: Settings) -> Outcome<f64> {
+fn compare(number: usize, runs: u64, is_general: bool, mut settings: Settings) -> Outcome<f64> {
     let (problem, mut least_ratio) =
         (published::problem(number, SHORTFALL).tariff()?.problem, f64::INFINITY);
     for (algorithm, paper) in
@@ -91,8 +96,11 @@ fn compare(number: usize, runs: u64, mut settings: Settings) -> Outcome<f64> {
         let (started, mut profits) = (Instant::now(), Vec::new());
         for seed in 0..runs {
             (settings.algorithm, settings.bilevel.population.seed) = (Some(algorithm), seed);
-            profits
-                .push(bilevel::solve(&problem, &settings)?.objective.ok_or("no tariff was found")?);
+            let solver = Solver::new(settings.clone());
+            let mut solver =
+                if is_general { solver } else { solver.with_engine(scheduler::Scheduler) };
+            profits.push(solver.solve_bilevel(&problem)?.objective.ok_or("no tariff was found")?);
+            eprintln!("{algorithm} with the seed {seed}: {:.3}", profits[profits.len() - 1]);
         }
         profits.sort_by(f64::total_cmp);
         let (last, seconds) = (profits.len() - 1, started.elapsed().as_secs_f64() / runs as f64);

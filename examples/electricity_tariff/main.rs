@@ -6,30 +6,30 @@
 mod market;
 mod picture;
 mod published;
+mod scheduler;
 
 use std::error::Error;
 use std::path::PathBuf;
 use std::{env, fs, thread};
 
-use karush::bilevel::{self, Reaction};
+use karush::bilevel::{Reaction, Solver};
 use karush::{Algorithm, Settings};
 
 use self::market::{Market, SLOTS, at};
 use self::picture::Day;
+use self::scheduler::Scheduler;
 
 fn main() -> Result<(), Box<dyn Error>> {
-    // At one price for the whole day every schedule is a tie, and `bounding` picks the retailer's best.
-    let mut flat = published::problem(4, 0.0);
-    let average = flat.average.clone();
-    flat.periods.iter_mut().for_each(|period| period.1 = average.clone());
-    let before = solve("One price", &flat, &Settings::default())?;
-
-    // A short search. The default of 100 generations gains a little more.
     let mut settings = Settings::default();
     settings.algorithm = Some(Algorithm::Swarm);
     settings.threads = thread::available_parallelism()?.get();
-    settings.bilevel.population.generations = 20;
     settings.bilevel.population.decimals = Some(5);
+
+    // For comparison: the average price all day. It cannot steer the load, so the grid sets no limit.
+    let mut flat = Market { grid_limit: None, ..published::problem(4, 0.0) };
+    let average = flat.average.clone();
+    flat.periods.iter_mut().for_each(|period| period.1 = average.clone());
+    let before = solve("One price", &flat, &settings)?;
     let after = solve("Seven prices", &published::problem(4, 1e-4), &settings)?;
 
     let default = env::temp_dir().join("electricity_tariff.svg");
@@ -42,7 +42,8 @@ fn main() -> Result<(), Box<dyn Error>> {
 /// Prints what the retailer earns and the households pay, and returns how the day goes.
 fn solve(title: &str, market: &Market, settings: &Settings) -> Result<Day, Box<dyn Error>> {
     let tariff = market.tariff()?;
-    let solution = bilevel::solve(&tariff.problem, settings)?;
+    let solution =
+        Solver::new(settings.clone()).with_engine(Scheduler).solve_bilevel(&tariff.problem)?;
     let (x, profit) = solution.x.zip(solution.objective).ok_or("no tariff was found")?;
     println!("{title}, by {}: {}, a profit of {profit:.2}", solution.algorithm, solution.status);
     println!("  prices {:?}", &x[..market.periods.len()]);

@@ -4,6 +4,7 @@
 
 #![allow(dead_code, reason = "the example, the tests and the benchmark each use a part")]
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use karush::Sense;
@@ -53,6 +54,15 @@ impl Appliance {
 
     pub fn interruptible(window: RangeInclusive<usize>, power: f64, slots: usize) -> Self {
         Self { window, cycle: vec![power], runs: slots }
+    }
+
+    fn first_slots(&self) -> RangeInclusive<usize> {
+        *self.window.start()..=self.window.end() + 1 - self.cycle.len()
+    }
+
+    /// What a run that starts in the first slot draws in the second.
+    fn power(&self, first: usize, slot: usize) -> f64 {
+        slot.checked_sub(first).and_then(|stage| self.cycle.get(stage)).copied().unwrap_or(0.0)
     }
 }
 
@@ -135,6 +145,7 @@ impl Market {
         household.appliances.iter().for_each(|appliance| home.add_appliance(model, appliance));
         let discomfort = household.heater.as_ref().map(|heater| home.add_heater(model, heater));
         let mut bill = home.add_contract(model, household);
+        home.add_clashes(model, household);
         let (mut payments, mut purchases) = (Vec::new(), Vec::new());
         let weight = self.customers / self.households.len() as f64;
         for (slot, loads) in (1..).zip(&home.loads) {
@@ -172,16 +183,16 @@ impl Home {
     }
 
     /// One variable for each start, where the papers have one for each stage and slot.
-    fn add_appliance(&mut self, model: &mut Model, Appliance { window, cycle, runs }: &Appliance) {
+    fn add_appliance(&mut self, model: &mut Model, appliance: &Appliance) {
         let mut starts = Vec::new();
-        for first in *window.start()..=window.end() + 1 - cycle.len() {
+        for first in appliance.first_slots() {
             let start = self.binary(model);
             (first..)
-                .zip(cycle)
+                .zip(&appliance.cycle)
                 .for_each(|(slot, &power)| self.loads[slot - 1].push((start, power)));
             starts.push(start);
         }
-        let runs = *runs as f64;
+        let runs = appliance.runs as f64;
         self.rows.push(model.row("", starts.iter().map(|&start| (start, 1.0)), runs..=runs));
         self.starts.push(starts);
     }
@@ -221,6 +232,49 @@ impl Home {
             (was_on, before) = (on, inside);
         }
         discomfort
+    }
+
+    /// Rows that rule out no schedule, but spare the engine most of its branching: of starts that
+    /// pairwise would break a fixed contract, only one is taken.
+    fn add_clashes(&mut self, model: &mut Model, household: &Household) {
+        let Contract::Fixed(limits) = household.contract else { return };
+        let mut spare: Vec<_> =
+            (1..=SLOTS).map(|slot| at(limits, slot) - at(household.base_load, slot)).collect();
+        // For each start, its variable and what it draws beyond the appliance's least.
+        let mut appliances = Vec::new();
+        for (one, starts) in
+            household.appliances.iter().zip(&self.starts).filter(|pair| pair.0.runs == 1)
+        {
+            let powers = |slot| one.first_slots().map(move |first| one.power(first, slot));
+            let least: Vec<_> =
+                (1..=SLOTS).map(|slot| powers(slot).fold(f64::MAX, f64::min)).collect();
+            spare.iter_mut().zip(&least).for_each(|(spare, least)| *spare -= least);
+            let extra = |first| {
+                Vec::from_iter(
+                    (1..).zip(&least).map(|(slot, least)| one.power(first, slot) - least),
+                )
+            };
+            appliances
+                .push(Vec::from_iter(starts.iter().copied().zip(one.first_slots().map(extra))));
+        }
+        let clash = |a: &[f64], b: &[f64]| (0..SLOTS).any(|slot| a[slot] + b[slot] > spare[slot]);
+        let mut cliques = BTreeSet::new();
+        for (place, own) in appliances.iter().enumerate() {
+            for other in appliances[..place].iter().chain(&appliances[place + 1..]) {
+                for (_, extra) in own {
+                    let rivals: Vec<_> =
+                        other.iter().filter(|rival| clash(extra, &rival.1)).collect();
+                    let alike =
+                        own.iter().filter(|one| rivals.iter().all(|rival| clash(&one.1, &rival.1)));
+                    let clique: BTreeSet<_> =
+                        alike.chain(rivals.iter().copied()).map(|one| one.0).collect();
+                    cliques.extend((!rivals.is_empty()).then_some(clique));
+                }
+            }
+        }
+        for clique in cliques {
+            self.rows.push(model.row("", clique.into_iter().map(|start| (start, 1.0)), ..=1.0));
+        }
     }
 
     /// Limits the power in each slot in which it could be too much. Returns the fees.

@@ -114,3 +114,18 @@ fn misuse_is_refused_with_its_cause() {
         assert!(code == 2 && error.contains(expected), "{flags}: {error}");
     }
 }
+
+#[test]
+fn the_population_methods_take_a_file_and_bounding_names_its_linking_variable() {
+    let folder = Folder::with(&[("p.mps", MODEL), ("p.aux", AUX)]);
+    for name in ["genetic", "swarm"] {
+        let answer = folder.json(&format!("p.mps --algorithm {name}"));
+        assert_eq!((&answer["algorithm"], &answer["objective"]), (&json!(name), &json!(24.0)));
+        assert_eq!(
+            (&answer["status"], &answer["guarantee"]),
+            (&json!("feasible"), &json!("heuristic"))
+        );
+    }
+    let (code, _, errors) = folder.solve("p.mps --algorithm bounding");
+    assert!(code != 0 && errors.contains("linking variables: steps is in a row"), "{errors}");
+}

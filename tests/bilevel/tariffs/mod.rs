@@ -4,6 +4,8 @@
 mod market;
 #[path = "../../../examples/electricity_tariff/published.rs"]
 mod published;
+#[path = "../../../examples/electricity_tariff/scheduler.rs"]
+mod scheduler;
 mod solutions;
 
 use std::sync::mpsc;
@@ -121,6 +123,12 @@ fn the_twenty_published_solutions_are_feasible_and_have_the_published_values() {
         let reactions =
             bilevel::verify(&problem, &x, &DefaultEngine::default(), &Request::default());
         assert_as_printed(profit(problem.joint(), &x), expected);
+        // The example's engine must find the same least bills.
+        for (index, follower) in problem.followers().iter().enumerate() {
+            let answer =
+                bilevel::respond(&problem, index, &x, &scheduler::Scheduler, &Request::default());
+            assert_as_printed(follower.objectives()[0].value(&answer.unwrap().x), bills[index]);
+        }
         for (reaction, bill) in reactions.unwrap().iter().zip(bills) {
             assert_as_printed(reaction.objectives[0], bill);
         }
