@@ -1,25 +1,34 @@
 //! The left-looking numerical factorization: each block gathers its updates, then is factored.
 
-use faer::Par;
+use std::sync::{Mutex, OnceLock};
+
 use karush_core::backend::LinearError;
 
-use super::panel::PanelWork;
-use super::pivots::Pivots;
-use super::structure::{Panel, Structure};
+use super::panel::{PanelWork, Source};
+use super::pivots::{PivotRule, Tally};
+use super::structure::Structure;
+use super::thin::Thin;
+use crate::threads::Threads;
 
 #[derive(Clone, Debug, Default)]
 pub struct Factors {
-    pub(super) thin: Vec<f64>,
-    pub(super) panels: Vec<f64>,
-    pub(super) pivots: Pivots,
-    /// The column being computed, by rows. All zero between columns.
+    pub thin: Vec<f64>,
+    /// Each has its part of D on its diagonal.
+    pub panels: Vec<f64>,
+    pub pivots: Vec<f64>,
+    pub inverses: Vec<f64>,
+    /// The size to expect of each pivot. Empty unless the matrix is indefinite.
+    sizes: Vec<f64>,
+    /// One for each branch, or one if there are none.
+    workers: Vec<Worker>,
+}
+
+#[derive(Clone, Debug)]
+struct Worker {
+    /// The thin column being computed, by rows.
     column: Vec<f64>,
-    /// The place of each row in the panel being computed.
-    local: Vec<u32>,
-    panel_work: PanelWork,
-    /// The reordered right-hand side of a solve, and the part of it that one panel touches.
-    pub(super) vector: Vec<f64>,
-    pub(super) gathered: Vec<f64>,
+    panel: PanelWork,
+    tally: Tally,
 }
 
 impl Factors {
@@ -28,45 +37,47 @@ impl Factors {
         let mut panels = Vec::new();
         panels.try_reserve_exact(count).map_err(|_| LinearError::too_large(count))?;
         panels.resize(count, 0.0);
-        let tallest = structure.panels.iter().map(Panel::height).max().unwrap_or(0);
+        let worker = || Worker {
+            column: vec![0.0; n],
+            panel: PanelWork::new(structure),
+            tally: Tally::default(),
+        };
         Ok(Self {
             thin: vec![0.0; structure.thin.items.len()],
             panels,
-            pivots: Pivots::new(n),
-            column: vec![0.0; n],
-            local: vec![0; if tallest > 0 { n } else { 0 }],
-            panel_work: PanelWork::new(&structure.panels),
-            vector: vec![0.0; n],
-            gathered: vec![0.0; tallest],
+            pivots: vec![0.0; n],
+            inverses: vec![0.0; n],
+            sizes: Vec::new(),
+            workers: std::iter::repeat_with(worker).take(structure.branches.len().max(1)).collect(),
         })
     }
 
-    /// Factors the matrix with these values, and returns the number of pivots replaced.
+    /// Factors the matrix with these values.
     pub fn compute(
         &mut self,
         structure: &Structure,
-        values: &[f64],
-        par: Par,
-    ) -> Result<usize, LinearError> {
-        self.pivots.begin(structure.thin_count());
-        self.thin_columns(structure, values);
+        matrix: &[f64],
+        threads: &Threads,
+    ) -> Result<Tally, LinearError> {
+        self.workers.iter_mut().for_each(|worker| worker.tally = Tally::default());
+        self.thin_columns(structure, matrix, threads);
+        self.panels(structure, matrix, threads);
+
         for panel in &structure.panels {
-            self.load_panel(structure, values, panel);
-            let (earlier, rest) = self.panels.split_at_mut(panel.offset);
-            let block = &mut rest[..panel.values().len()];
-            for update in &panel.updates {
-                let source = &structure.panels[update.source];
-                let source = (source, &earlier[source.values()], update.rows.clone());
-                self.panel_work.update(block, panel, source, &self.local, &self.pivots, par);
-            }
-            self.panel_work.factor(block, panel, &structure.signs, &mut self.pivots, par);
+            let diagonal = self.panels[panel.values()].iter().step_by(panel.height() + 1);
+            self.pivots[panel.columns.clone()].iter_mut().zip(diagonal).for_each(|(d, &e)| *d = e);
         }
-        self.pivots.finish()
+        self.inverses.iter_mut().zip(&self.pivots).for_each(|(inverse, d)| *inverse = d.recip());
+        // Any overflow or NaN in L has reached some pivot by now.
+        if !self.pivots.iter().fold(true, |is_sound, pivot| is_sound & pivot.is_normal()) {
+            return Err(LinearError::Breakdown);
+        }
+        Ok(self.workers.iter().fold(Tally::default(), |sum, worker| sum.plus(worker.tally)))
     }
 
     /// Sets the size to expect of each pivot: the greatest Kᵢⱼ² over the largest entry of row j.
     pub fn measure_rows(&mut self, structure: &Structure, values: &[f64]) {
-        let (largest, sizes) = (&mut self.vector, &mut self.pivots.sizes);
+        let (largest, sizes) = (&mut self.inverses, &mut self.sizes);
         let entries = || {
             let pairs = structure.matrix.pairs();
             pairs.map(|(j, entry)| (entry.index as usize, j, values[entry.source as usize].abs()))
@@ -86,70 +97,67 @@ impl Factors {
         });
     }
 
-    fn thin_columns(&mut self, structure: &Structure, values: &[f64]) {
-        let (work, thin, rows) =
-            (&mut self.column[..], &mut self.thin[..], &structure.thin.items[..]);
-        for column in 0..structure.thin_count() {
-            let entries = structure.matrix.get(column);
-            let mut pivot = values[entries[0].source as usize];
-            let mut terms = pivot.abs();
-            let span = structure.thin.span(column);
-            if structure.links.span(column).is_empty() {
-                // A leaf of the tree, as most columns are, has the matrix's own pattern.
-                let below =
-                    entries[1..].iter().map(|entry| (entry.index, values[entry.source as usize]));
-                let inverse =
-                    self.pivots.accept(column, (pivot, terms), structure.signs[column], below);
-                for (value, entry) in thin[span].iter_mut().zip(&entries[1..]) {
-                    *value = inverse * values[entry.source as usize];
-                }
-                continue;
-            }
-            for entry in &entries[1..] {
-                work[entry.index as usize] = values[entry.source as usize];
-            }
-            for link in structure.links.get(column) {
-                let (place, end) = (link.place as usize, link.end as usize);
-                let weight = thin[place] * self.pivots.values[link.column as usize];
-                pivot -= weight * thin[place];
-                terms += (weight * thin[place]).abs();
-                for (&row, value) in rows[place + 1..end].iter().zip(&thin[place + 1..end]) {
-                    work[row as usize] -= weight * value;
-                }
-            }
-            let below = rows[span.clone()].iter().map(|&row| (row, work[row as usize]));
-            let inverse =
-                self.pivots.accept(column, (pivot, terms), structure.signs[column], below);
-            for (&row, value) in rows[span.clone()].iter().zip(&mut thin[span]) {
-                *value = inverse * std::mem::take(&mut work[row as usize]);
-            }
-        }
+    fn thin_columns(&mut self, structure: &Structure, matrix: &[f64], threads: &Threads) {
+        let rule = PivotRule { signs: &structure.signs, sizes: &self.sizes };
+        let factor = |thin: Thin<&mut [f64]>, columns, worker: &mut Worker| {
+            thin.factor(columns, (structure, matrix), rule, &mut worker.column, &mut worker.tally);
+        };
+
+        let (mut values, mut pivots) = (&mut self.thin[..], &mut self.pivots[..]);
+        let shares = structure.branches.iter().zip(&mut self.workers).map(|(branch, worker)| {
+            let (columns, starts) = (branch.thin.clone(), &structure.thin.starts);
+            let values = cut(&mut values, (starts[columns.end] - starts[columns.start]) as usize);
+            let pivots = cut(&mut pivots, columns.len());
+            (Thin { first: columns.start, values, pivots }, columns, worker)
+        });
+        threads.each(shares, |(thin, columns, worker)| factor(thin, columns, worker));
+
+        let whole = Thin { first: 0, values: &mut self.thin[..], pivots: &mut self.pivots[..] };
+        factor(whole, structure.trunk.thin.clone(), &mut self.workers[0]);
     }
 
-    /// Fills a panel with the matrix's entries, less the updates from the thin columns.
-    fn load_panel(&mut self, structure: &Structure, values: &[f64], panel: &Panel) {
-        let (local, thin, rows) = (&mut self.local[..], &self.thin[..], &structure.thin.items[..]);
-        (0..).zip(&panel.rows).for_each(|(place, &row)| local[row as usize] = place);
-        let block = &mut self.panels[panel.values()];
-        block.fill(0.0);
-        for (column, target) in panel.columns.clone().zip(block.chunks_exact_mut(panel.height())) {
-            for entry in structure.matrix.get(column) {
-                target[local[entry.index as usize] as usize] = values[entry.source as usize];
+    fn panels(&mut self, structure: &Structure, matrix: &[f64], threads: &Threads) {
+        let rule = PivotRule { signs: &structure.signs, sizes: &self.sizes };
+        let thin = Thin { first: 0, values: &self.thin[..], pivots: &self.pivots[..] };
+        let source = Source { structure, matrix, thin, rule };
+        let panels = &structure.panels;
+        if let [worker] = &mut self.workers[..] {
+            for panel in panels {
+                let (earlier, rest) = self.panels.split_at_mut(panel.offset);
+                let block = &mut rest[..panel.values().len()];
+                let finished = |index: usize| &earlier[panels[index].values()];
+                worker.panel.factor(block, panel, source, finished, &mut worker.tally);
             }
-            let diagonal = column - panel.columns.start;
-            let mut pivot = target[diagonal];
-            let mut terms = pivot.abs();
-            for link in structure.links.get(column) {
-                let (place, end) = (link.place as usize, link.end as usize);
-                let weight = thin[place] * self.pivots.values[link.column as usize];
-                pivot -= weight * thin[place];
-                terms += (weight * thin[place]).abs();
-                for (&row, value) in rows[place + 1..end].iter().zip(&thin[place + 1..end]) {
-                    target[local[row as usize] as usize] -= weight * value;
+            return;
+        }
+
+        // Threads take the branches and then the trunk's panels in order, and wait only for an
+        // update that is not ready. So one factors a panel while another updates the next.
+        let mut values = &mut self.panels[..];
+        let branches = structure.branches.iter().map(|branch| branch.panels.clone());
+        let tasks = branches.chain(structure.trunk.panels.clone().map(|index| index..index + 1));
+        let queue = Mutex::new(tasks.map(|task| {
+            let length = panels[task.clone()].iter().map(|panel| panel.values().len()).sum();
+            (task, cut(&mut values, length))
+        }));
+        let done: Vec<OnceLock<&[f64]>> = vec![OnceLock::new(); panels.len()];
+        let next = || queue.lock().ok()?.next();
+        threads.each(self.workers.iter_mut(), |worker| {
+            while let Some((task, mut values)) = next() {
+                for index in task {
+                    let block = cut(&mut values, panels[index].values().len());
+                    let finished = |earlier: usize| *done[earlier].wait();
+                    worker.panel.factor(block, &panels[index], source, finished, &mut worker.tally);
+                    done[index].get_or_init(|| block);
                 }
             }
-            target[diagonal] = pivot;
-            self.pivots.terms[column] += terms;
-        }
+        });
     }
+}
+
+/// Takes the first values off a slice.
+fn cut<'a>(values: &mut &'a mut [f64], length: usize) -> &'a mut [f64] {
+    let (first, rest) = std::mem::take(values).split_at_mut(length);
+    *values = rest;
+    first
 }

@@ -5,6 +5,7 @@
 //! two parts: *thin* columns, which come first and are handled entry by entry, and then dense
 //! *panels*, which go to faer's matrix products.
 
+mod branches;
 mod factor;
 mod kernels;
 mod panel;
@@ -12,6 +13,7 @@ mod pivots;
 mod solve;
 mod structure;
 mod supernodes;
+mod thin;
 
 use std::sync::Arc;
 
@@ -19,9 +21,11 @@ use karush_core::backend::{
     Analysis, Backend, Capabilities, Factorization, LinearError, MatrixClass, SystemMatrix,
 };
 
+use crate::guards::not_analysed;
 use crate::ordering;
 use crate::threads::Threads;
 use factor::Factors;
+use solve::Substitution;
 use structure::Structure;
 
 /// The measured work per iteration of each row and entry, with a share of the analysis.
@@ -36,25 +40,33 @@ const ENTRY_WORK: f64 = 17.0;
 pub struct FaerLdl {
     structure: Arc<Structure>,
     factors: Factors,
+    substitution: Substitution,
     threads: Threads,
+    multiply_adds: f64,
 }
 
 impl FaerLdl {
+    /// The multiply-adds that one factorization of the analysed pattern needs, padding apart.
+    pub fn multiply_adds(&self) -> f64 {
+        self.multiply_adds
+    }
+
     /// Factors a matrix whose pivots may have either sign, as `hybrid-ldl` describes. From then on,
     /// until the next analysis, every matrix is treated so.
     pub(crate) fn factor_indefinite(
         &mut self,
         matrix: &SystemMatrix,
     ) -> Result<Factorization, LinearError> {
-        self.factors.measure_rows(&self.structure, self.values(matrix)?);
-        let replaced = self.factor(matrix)?.replaced_pivots;
-        Ok(Factorization::new(Some(self.factors.pivots.inertia()), replaced))
+        let values = self.values(matrix)?;
+        self.factors.measure_rows(&self.structure, values);
+        let tally = self.factors.compute(&self.structure, values, &self.threads)?;
+        Ok(Factorization::new(Some(tally.inertia(&self.factors.pivots)), tally.replaced))
     }
 
     fn values<'a>(&self, matrix: &SystemMatrix<'a>) -> Result<&'a [f64], LinearError> {
         let values = matrix.entries()?.data();
-        if (matrix.order(), values.len()) != self.structure.analysed_size() {
-            return Err(LinearError::Other("the pattern is not the one analysed".into()));
+        if !self.structure.is_for(matrix.order(), values.len()) {
+            return Err(not_analysed());
         }
         Ok(values)
     }
@@ -80,10 +92,12 @@ impl Backend for FaerLdl {
     fn analyse(&mut self, matrix: &SystemMatrix, threads: usize) -> Result<Analysis, LinearError> {
         *self = Self::default();
         let elimination = ordering::fill_reducing(matrix.entries()?, matrix.signs)?;
-        let layout = supernodes::lay_out(&elimination);
+        let layout = supernodes::lay_out(&elimination, threads);
         let structure = Structure::new(&elimination, &layout, matrix.signs)?;
+        self.multiply_adds = elimination.multiply_adds();
         drop(elimination);
         self.factors = Factors::new(&structure)?;
+        self.substitution = Substitution::new(&structure);
         self.threads = Threads::new(threads, layout.cost.factor)?;
         let analysis =
             Analysis::new(structure.entry_count(), layout.cost.factor, layout.cost.solve);
@@ -92,10 +106,8 @@ impl Backend for FaerLdl {
     }
 
     fn factor(&mut self, matrix: &SystemMatrix) -> Result<Factorization, LinearError> {
-        let values = self.values(matrix)?;
-        let (factors, structure) = (&mut self.factors, &*self.structure);
-        let replaced = self.threads.run(|par| factors.compute(structure, values, par))?;
-        Ok(Factorization::new(None, replaced))
+        let tally = self.factors.compute(&self.structure, self.values(matrix)?, &self.threads)?;
+        Ok(Factorization::new(None, tally.replaced))
     }
 
     fn solve(
@@ -104,7 +116,10 @@ impl Backend for FaerLdl {
         vector: &mut [f64],
         _: f64,
     ) -> Result<usize, LinearError> {
-        self.factors.solve(&self.structure, vector);
+        if self.structure.thin.starts.is_empty() {
+            return Err(not_analysed());
+        }
+        self.substitution.solve(&self.structure, &self.factors, vector, &self.threads);
         Ok(0)
     }
 }

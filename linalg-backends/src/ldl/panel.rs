@@ -6,8 +6,9 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 
 use super::kernels::{Block, Product, subtract_columns, vectorized};
-use super::pivots::Pivots;
-use super::structure::Panel;
+use super::pivots::{PivotRule, Tally};
+use super::structure::{Panel, Structure};
+use super::thin::Thin;
 
 /// A block of up to this many columns is factored a column at a time, and a wider one is halved.
 const NARROW: usize = 8;
@@ -16,113 +17,141 @@ const LEAST_PACKED_PRODUCT: usize = 20_000;
 /// Its first call takes over a millisecond to look up the caches, which only a factorization with
 /// this many dense multiply-adds repays.
 const LEAST_PACKED_TOTAL: usize = 4_000_000;
-/// A product of fewer multiply-adds than this stays on one thread.
-const LEAST_PARALLEL_PRODUCT: usize = 500_000;
+
+/// What every panel is computed from, besides the panels before it.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub structure: &'a Structure,
+    pub matrix: &'a [f64],
+    pub thin: Thin<&'a [f64]>,
+    pub rule: PivotRule<'a>,
+}
 
 /// Scratch space, sized once for the largest panel.
 #[derive(Clone, Debug, Default)]
 pub struct PanelWork {
     multiplier: Multiplier,
-    /// An update before it is scattered.
+    /// The place of each row in the panel being computed.
+    local: Vec<u32>,
+    /// An update before it is scattered, and the rows of the target that it goes to.
     product: Vec<f64>,
-    /// The rows of the target that an update goes to.
     places: Vec<u32>,
-    /// What each row of the panel adds to the terms of its own pivot.
+    /// For each column, the sum of the magnitudes that have gone into its pivot so far.
     terms: Vec<f64>,
 }
 
 impl PanelWork {
-    pub fn new(panels: &[Panel]) -> Self {
+    pub fn new(structure: &Structure) -> Self {
+        let panels = &structure.panels;
         let most = |size: fn(&Panel) -> usize| panels.iter().map(size).max().unwrap_or(0);
         let total: usize =
             panels.iter().map(|panel| panel.values().len() * panel.height() / 2).sum();
+        let widest = most(Panel::width);
         Self {
             multiplier: Multiplier {
-                scaled: vec![0.0; most(Panel::width).pow(2)],
+                scaled: vec![0.0; widest * widest],
+                terms: vec![0.0; widest],
                 may_pack: total >= LEAST_PACKED_TOTAL,
             },
+            local: vec![0; if widest > 0 { structure.order.len() } else { 0 }],
             product: vec![0.0; most(|panel| panel.values().len())],
             places: Vec::with_capacity(most(Panel::height)),
-            terms: vec![0.0; most(Panel::height)],
+            terms: vec![0.0; widest],
         }
     }
 
-    /// Subtracts from `block` the part of an earlier panel's LDLᵀ that lies in its columns.
-    pub fn update(
+    /// Computes a panel into `block`. `finished` gives the block of an earlier one.
+    pub fn factor<'a>(
         &mut self,
         block: &mut [f64],
         panel: &Panel,
-        (source, source_values, rows): (&Panel, &[f64], Range<usize>),
-        local: &[u32],
-        pivots: &Pivots,
-        par: Par,
+        source: Source,
+        finished: impl Fn(usize) -> &'a [f64],
+        tally: &mut Tally,
     ) {
-        let source_rows = &source.rows[rows.start..];
-        let (height, width) = (source_rows.len(), rows.len());
-        let first = local[source_rows[0] as usize] as usize;
-        let last = local[source_rows[height - 1] as usize] as usize;
-        let left = Left { values: source_values, stride: source.height(), rows };
-        let pivots = &pivots.values[source.columns.clone()];
-
-        if last - first + 1 == height {
-            let target = (&mut block[first * panel.height() + first..], panel.height());
-            return self.multiplier.update::<true>(target, left, pivots, par);
+        self.load(block, panel, source);
+        for update in &panel.updates {
+            let earlier = &source.structure.panels[update.source];
+            let (values, stride) = (finished(update.source), earlier.height());
+            let left = Left { values, stride, diagonal: 0, rows: update.rows.clone() };
+            self.update(block, panel.height(), left, &earlier.rows[update.rows.start..]);
         }
-        let product = &mut self.product[..height * width];
-        self.multiplier.update::<false>((product, height), left, pivots, par);
+        self.factor_columns(block, panel, 0..panel.width(), source.rule, tally);
+    }
+
+    /// Fills a panel with the matrix's entries, less the updates from the thin columns.
+    fn load(&mut self, block: &mut [f64], panel: &Panel, source: Source) {
+        let (local, Source { structure, matrix, thin, .. }) = (&mut self.local[..], source);
+        (0..).zip(&panel.rows).for_each(|(place, &row)| local[row as usize] = place);
+        for (index, target) in block.chunks_exact_mut(panel.height()).enumerate() {
+            let column = panel.columns.start + index;
+            target.fill(0.0);
+            for entry in structure.matrix.get(column) {
+                target[local[entry.index as usize] as usize] = matrix[entry.source as usize];
+            }
+            (target[index], self.terms[index]) =
+                thin.update(structure, column, target[index], |row, term| {
+                    target[local[row as usize] as usize] -= term;
+                });
+        }
+    }
+
+    /// Subtracts from `block` the part of an earlier panel's LDLᵀ that lies in its columns. `rows`
+    /// are those of the earlier panel, from the first such column down.
+    fn update(&mut self, block: &mut [f64], stride: usize, left: Left, rows: &[u32]) {
+        let (height, width) = (rows.len(), left.rows.len());
+        let place = |row: u32| self.local[row as usize];
+        let (first, last) = (place(rows[0]) as usize, place(rows[height - 1]) as usize);
+        if last - first + 1 == height {
+            self.multiplier.update::<true>((&mut block[first * stride + first..], stride), left);
+            return self.add_terms(first, width);
+        }
         self.places.clear();
-        self.places.extend(source_rows.iter().map(|&row| local[row as usize]));
+        self.places.extend(rows.iter().map(|&row| place(row)));
+        let product = &mut self.product[..height * width];
+        self.multiplier.update::<false>((product, height), left);
         for (index, update) in product.chunks_exact(height).enumerate() {
-            let target = &mut block[self.places[index] as usize * panel.height()..];
+            let column = self.places[index] as usize;
+            self.terms[column] += self.multiplier.terms[index];
+            let target = &mut block[column * stride..];
             for (&place, value) in self.places[index..].iter().zip(&update[index..]) {
                 target[place as usize] += value;
             }
         }
     }
 
-    /// Factors a panel that has all its updates.
-    pub fn factor(
-        &mut self,
-        block: &mut [f64],
-        panel: &Panel,
-        signs: &[i8],
-        pivots: &mut Pivots,
-        par: Par,
-    ) {
-        self.terms[..panel.height()].fill(0.0);
-        self.factor_columns(block, panel, 0..panel.width(), signs, pivots, par);
-        for (&row, terms) in panel.rows.iter().zip(&self.terms).skip(panel.width()) {
-            pivots.terms[row as usize] += terms;
-        }
+    /// Counts the last product's terms towards the pivots of adjacent columns.
+    fn add_terms(&mut self, first: usize, width: usize) {
+        let sums = self.terms[first..first + width].iter_mut();
+        sums.zip(&self.multiplier.terms).for_each(|(sum, terms)| *sum += terms);
     }
 
+    /// Factors columns that have all their updates from those before them.
     fn factor_columns(
         &mut self,
         block: &mut [f64],
         panel: &Panel,
         columns: Range<usize>,
-        signs: &[i8],
-        pivots: &mut Pivots,
-        par: Par,
+        rule: PivotRule,
+        tally: &mut Tally,
     ) {
         if columns.len() <= NARROW {
-            let terms = &mut self.terms[..panel.height()];
             return vectorized(
                 #[inline(always)]
-                || factor_narrow(block, panel, columns, signs, pivots, terms),
+                || factor_narrow(block, panel, columns, &self.terms, rule, tally),
             );
         }
-        let (height, first) = (panel.height(), panel.columns.start);
+        let height = panel.height();
         let middle = columns.start + (columns.len() / 2).next_multiple_of(NARROW);
-        self.factor_columns(block, panel, columns.start..middle, signs, pivots, par);
+        self.factor_columns(block, panel, columns.start..middle, rule, tally);
 
         let (done, rest) = block[..columns.end * height].split_at_mut(middle * height);
-        let values = &done[columns.start * height..];
-        let left = Left { values, stride: height, rows: middle..columns.end };
-        let done_pivots = &pivots.values[first + columns.start..first + middle];
-        self.multiplier.update::<true>((&mut rest[middle..], height), left, done_pivots, par);
+        let (values, rows) = (&done[columns.start * height..], middle..columns.end);
+        let left = Left { values, stride: height, diagonal: columns.start, rows };
+        self.multiplier.update::<true>((&mut rest[middle..], height), left);
+        self.add_terms(middle, columns.end - middle);
 
-        self.factor_columns(block, panel, middle..columns.end, signs, pivots, par);
+        self.factor_columns(block, panel, middle..columns.end, rule, tally);
     }
 }
 
@@ -131,31 +160,28 @@ fn factor_narrow(
     block: &mut [f64],
     panel: &Panel,
     columns: Range<usize>,
-    signs: &[i8],
-    pivots: &mut Pivots,
-    terms: &mut [f64],
+    terms: &[f64],
+    rule: PivotRule,
+    tally: &mut Tally,
 ) {
-    let (height, first) = (panel.height(), panel.columns.start);
+    let height = panel.height();
     let mut weights = [0.0; NARROW];
     for column in columns.clone() {
         let (done, rest) = block.split_at_mut(column * height);
-        let target = &mut rest[column..height];
+        let (target, mut terms) = (&mut rest[column..height], terms[column]);
         for (weight, earlier) in weights.iter_mut().zip(columns.start..column) {
-            *weight = done[earlier * height + column] * pivots.values[first + earlier];
+            let entry = done[earlier * height + column];
+            *weight = entry * done[earlier * height + earlier];
+            terms += (entry * *weight).abs();
         }
         if column > columns.start {
             let earlier = &done[columns.start * height + column..];
             subtract_columns(target, earlier, height, &weights[..column - columns.start]);
         }
-        let all_terms = pivots.terms[first + column] + terms[column];
         let below = panel.rows[column + 1..].iter().copied().zip(target[1..].iter().copied());
-        let inverse =
-            pivots.accept(first + column, (target[0], all_terms), signs[first + column], below);
-        for (value, terms) in target[1..].iter_mut().zip(&mut terms[column + 1..]) {
-            let entry = *value * inverse;
-            *terms += (entry * *value).abs();
-            *value = entry;
-        }
+        target[0] = rule.accept(panel.columns.start + column, (target[0], terms), below, tally);
+        let inverse = target[0].recip();
+        target[1..].iter_mut().for_each(|value| *value *= inverse);
     }
 }
 
@@ -163,6 +189,8 @@ fn factor_narrow(
 struct Left<'a> {
     values: &'a [f64],
     stride: usize,
+    /// The row of the first column's pivot.
+    diagonal: usize,
     rows: Range<usize>,
 }
 
@@ -170,24 +198,26 @@ struct Left<'a> {
 struct Multiplier {
     /// Some rows of L times D.
     scaled: Vec<f64>,
+    /// The sum of the magnitudes in each diagonal entry of the last product.
+    terms: Vec<f64>,
     may_pack: bool,
 }
 
 impl Multiplier {
     /// Adds −L[start.., :] D L[rows, :]ᵀ to a target with a stride, or replaces the target by it.
     /// What lands above the diagonal is never read.
-    fn update<const ADD: bool>(
-        &mut self,
-        (target, stride): (&mut [f64], usize),
-        left: Left,
-        pivots: &[f64],
-        par: Par,
-    ) {
-        let (height, width, depth) = (left.stride - left.rows.start, left.rows.len(), pivots.len());
-        let scaled = &mut self.scaled[..width * depth];
-        let columns = left.values.chunks_exact(left.stride).zip(pivots);
-        for (scaled, (column, pivot)) in scaled.chunks_exact_mut(width).zip(columns) {
-            scaled.iter_mut().zip(&column[left.rows.clone()]).for_each(|(out, l)| *out = l * pivot);
+    fn update<const ADD: bool>(&mut self, (target, stride): (&mut [f64], usize), left: Left) {
+        let (height, width) = (left.stride - left.rows.start, left.rows.len());
+        let depth = left.values.len() / left.stride;
+        let (scaled, terms) = (&mut self.scaled[..width * depth], &mut self.terms[..width]);
+        terms.fill(0.0);
+        let columns = left.values.chunks_exact(left.stride).zip(left.diagonal..);
+        for (scaled, (column, diagonal)) in scaled.chunks_exact_mut(width).zip(columns) {
+            let (pivot, entries) = (column[diagonal], &column[left.rows.clone()]);
+            for ((scaled, terms), entry) in scaled.iter_mut().zip(&mut *terms).zip(entries) {
+                *scaled = entry * pivot;
+                *terms += (entry * *scaled).abs();
+            }
         }
         let (values, work) = (&left.values[left.rows.start..], height * width * depth);
         if !self.may_pack || work < LEAST_PACKED_PRODUCT {
@@ -204,7 +234,7 @@ impl Multiplier {
             MatRef::from_column_major_slice_with_stride(values, height, depth, left.stride),
             MatRef::from_column_major_slice(scaled, width, depth).transpose(),
             -1.0,
-            if work >= LEAST_PARALLEL_PRODUCT { par } else { Par::Seq },
+            Par::Seq,
         );
     }
 }

@@ -20,6 +20,24 @@ pub struct Structure {
     /// For each row of L, its entries in thin columns.
     pub links: Lists<Link>,
     pub panels: Vec<Panel>,
+    /// One for each thread, unless there is only one. The trunk holds all that they do not.
+    pub branches: Vec<Part>,
+    pub trunk: Part,
+}
+
+/// A branch or the trunk of the elimination tree.
+#[derive(Clone, Debug, Default)]
+pub struct Part {
+    pub thin: Range<usize>,
+    pub panels: Range<usize>,
+    /// The columns of those panels.
+    pub dense: Range<usize>,
+}
+
+impl Part {
+    pub fn columns(&self) -> [Range<usize>; 2] {
+        [self.thin.clone(), self.dense.clone()]
+    }
 }
 
 /// An entry of a thin column, and with it the rest of that column.
@@ -112,6 +130,8 @@ impl Structure {
             thin: Lists { starts, items: vec![0; thin_entries] },
             links: Lists { starts: vec![0; n + 1], items: Vec::with_capacity(thin_entries) },
             panels: layout.panels.iter().map(panel).collect(),
+            branches: layout.branches.clone(),
+            trunk: layout.trunk.clone(),
         };
         structure.trace_rows(elimination, layout, &position);
         let mut offset = 0;
@@ -180,8 +200,9 @@ impl Structure {
         self.thin_count() + self.thin.items.len() + self.panel_value_count() - unused
     }
 
-    /// The order and the number of entries of the matrix that was analysed.
-    pub fn analysed_size(&self) -> (usize, usize) {
-        (self.order.len(), self.matrix.items.len())
+    /// Whether a matrix of this order and number of entries was analysed.
+    pub fn is_for(&self, order: usize, entries: usize) -> bool {
+        !self.thin.starts.is_empty()
+            && (order, entries) == (self.order.len(), self.matrix.items.len())
     }
 }

@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
+use super::branches::divide;
+use super::structure::Part;
 use crate::ordering::{Elimination, Lists, NONE};
+use crate::threads::Threads;
 
 /// A wider supernode is cut into panels, which wastes less storage above the diagonal.
 const WIDEST_PANEL: usize = 128;
@@ -26,6 +29,8 @@ pub struct Layout {
     pub columns: Vec<u32>,
     /// The places of each panel in `columns`.
     pub panels: Vec<Range<usize>>,
+    pub branches: Vec<Part>,
+    pub trunk: Part,
     pub cost: Cost,
 }
 
@@ -106,7 +111,7 @@ impl Supernode {
 /// Finds the supernodes, and makes panels of those for which that is predicted to pay.
 ///
 /// A panel's ancestors must be panels too, so the choice weighs whole subtrees.
-pub fn lay_out(elimination: &Elimination) -> Layout {
+pub fn lay_out(elimination: &Elimination, threads: usize) -> Layout {
     let (parent, counts) = (&elimination.parent, &elimination.counts);
     let n = parent.len();
     let (nodes, joins_parent) = amalgamate(parent, counts);
@@ -127,17 +132,46 @@ pub fn lay_out(elimination: &Elimination) -> Layout {
         }
     }
 
-    let mut columns: Vec<u32> = (0..n as u32).filter(|&j| owner[j as usize] == NONE).collect();
-    let mut dense: Vec<u32> = (0..n as u32).filter(|&j| owner[j as usize] != NONE).collect();
-    dense.sort_by_key(|&column| owner[column as usize]);
-    let mut panels = Vec::new();
-    for supernode in dense.chunk_by(|&a, &b| owner[a as usize] == owner[b as usize]) {
-        for panel in supernode.chunks(WIDEST_PANEL) {
-            panels.push(columns.len()..columns.len() + panel.len());
-            columns.extend(panel);
-        }
+    let count = Threads::worthwhile(threads, cost.factor);
+    if count == 1 {
+        return arrange(&owner, |_| 0, 0, cost);
     }
-    Layout { columns, panels, cost }
+    let work = |column: usize| match owner[column] {
+        NONE => Cost::thin(counts[column].into()).per_iteration(),
+        last if last as usize == column => Cost::panel(&nodes[column]).per_iteration(),
+        _ => 0.0,
+    };
+    let last = |column: usize| if owner[column] == NONE { column } else { owner[column] as usize };
+    let branch = divide(parent, last, &(0..n).map(work).collect::<Vec<_>>(), count);
+    arrange(&owner, |column| branch[column as usize], count, cost)
+}
+
+/// Puts the thin columns first and then the panels, each kind by branches with the trunk last.
+fn arrange(owner: &[u32], branch: impl Fn(u32) -> u32, branch_count: usize, cost: Cost) -> Layout {
+    let owner_of = |column: u32| owner[column as usize];
+    let all = 0..owner.len() as u32;
+    let (mut columns, mut panels) = (Vec::with_capacity(owner.len()), Vec::new());
+    let mut parts = vec![Part::default(); branch_count + 1];
+    for (index, part) in (0..).zip(&mut parts) {
+        let start = columns.len();
+        columns.extend(all.clone().filter(|&j| owner_of(j) == NONE && branch(j) == index));
+        part.thin = start..columns.len();
+    }
+    for (index, part) in (0..).zip(&mut parts) {
+        let (first_column, first_panel) = (columns.len(), panels.len());
+        let mut dense: Vec<u32> =
+            all.clone().filter(|&j| owner_of(j) != NONE && branch(j) == index).collect();
+        dense.sort_by_key(|&column| owner_of(column));
+        for supernode in dense.chunk_by(|&a, &b| owner_of(a) == owner_of(b)) {
+            for panel in supernode.chunks(WIDEST_PANEL) {
+                panels.push(columns.len()..columns.len() + panel.len());
+                columns.extend(panel);
+            }
+        }
+        (part.dense, part.panels) = (first_column..columns.len(), first_panel..panels.len());
+    }
+    let trunk = parts.pop().unwrap_or_default();
+    Layout { columns, panels, branches: parts, trunk, cost }
 }
 
 /// The supernode that ends at each column, and whether it went on to merge with its parent's.

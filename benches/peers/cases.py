@@ -1,0 +1,22 @@
+"""The problems in a folder, and what is known of their answers."""
+
+import csv
+from pathlib import Path
+
+SUFFIXES = {".mps", ".qps", ".nl"}
+
+
+def read_folder(folder: Path) -> list[dict[str, str]]:
+    """The rows of `reference.csv` (name, file, status, objective), or else one for each problem file.
+
+    Without that table an answer is judged by its residuals or its certificate alone.
+    """
+    table = folder / "reference.csv"
+    if table.exists():
+        with table.open(newline="") as lines:
+            rows = list(csv.DictReader(lines))
+    else:
+        files = [path for path in sorted(folder.iterdir()) if SUFFIXES & set(path.suffixes)]
+        unknown = {"status": "unknown", "objective": ""}
+        rows = [{"name": path.name.split(".")[0], "file": path.name, **unknown} for path in files]
+    return [{**row, "path": str(folder / row["file"])} for row in rows]
