@@ -2,7 +2,9 @@
 
 use karush_algorithms::convex::Referee;
 use karush_algorithms::presolve::Postsolve;
-use karush_core::check::{Accuracy, Tolerances, accuracy, farkas_certificate, improving_ray};
+use karush_core::check::{
+    Accuracy, Tolerances, accuracy, close_gap, farkas_certificate, improving_ray,
+};
 use karush_core::interior::Iterate;
 use karush_core::operator::{Operator, Sparse};
 use karush_core::point::Point;
@@ -66,8 +68,11 @@ impl<'a> Stage<'a> {
             point = postsolve.point(self.original, &point);
             tidy(self.original, &mut point);
         }
-        let accuracy = accuracy(self.original, &point, self.tolerances);
-        (point, accuracy)
+        let mut found = accuracy(self.original, &point, self.tolerances);
+        if close_gap(self.original, &mut point, &found, self.tolerances) {
+            found = accuracy(self.original, &point, self.tolerances);
+        }
+        (point, found)
     }
 
     /// A certificate from row multipliers of `data`, whose rows are the reduced problem's.

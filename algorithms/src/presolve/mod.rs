@@ -20,11 +20,15 @@ pub use postsolve::Postsolve;
 use karush_core::problem::QuadraticProgram;
 use reducer::Reducer;
 
+/// A problem that is solved again and again is reduced only if this share of it can go at once.
+const LEAST_STRUCTURAL_SHARE: f64 = 0.04;
+
 /// Which reductions to make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reductions {
     /// Those that let a problem be updated and solved again with the same analysis: fixed variables
-    /// and free, empty and singleton rows. Explicit zeros stay in the pattern.
+    /// and free, empty and singleton rows. Explicit zeros stay in the pattern. Where there are
+    /// only a few, the problem stays as it is.
     ///
     /// The reduced pattern, and which reduced limits are finite, depend only on the pattern, on
     /// which limits are finite or equal, and on the sign (−, 0 or +) of each singleton row's entry.
@@ -60,6 +64,9 @@ pub enum Presolved {
 
 /// Reduces a convex problem that has continuous variables and no crossed limits.
 pub fn presolve(problem: &QuadraticProgram, reductions: Reductions) -> Presolved {
+    if reductions == Reductions::Structural && !is_worth_copying(problem) {
+        return Presolved::Unchanged;
+    }
     let Some(mut reducer) = Reducer::new(problem, reductions) else {
         return Presolved::Unchanged;
     };
@@ -67,4 +74,16 @@ pub fn presolve(problem: &QuadraticProgram, reductions: Reductions) -> Presolved
         Ok(()) => reducer.into_reduced(),
         Err(proof) => reducer.into_proof(proof),
     }
+}
+
+/// Whether the structural reductions would save more than making the smaller problem costs.
+fn is_worth_copying(problem: &QuadraticProgram) -> bool {
+    let mut lengths = vec![0_usize; problem.row_count()];
+    problem.constraints().indices().iter().for_each(|&row| lengths[row] += 1);
+    let is_free = |(lower, upper): (f64, f64)| lower.is_infinite() && upper.is_infinite();
+    let rows = lengths.iter().zip(problem.row_bounds().iter());
+    let rows = rows.filter(|&(&length, limits)| length <= 1 || is_free(limits)).count();
+    let fixed = problem.bounds().iter().filter(|(lower, upper)| lower == upper).count();
+    let size = problem.row_count() + problem.variable_count();
+    (rows + fixed) as f64 >= LEAST_STRUCTURAL_SHARE * size as f64
 }

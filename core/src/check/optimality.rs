@@ -4,7 +4,8 @@
 //! scale, and tiny data slips under the absolute tolerance. So each error also has a *ceiling*,
 //! relative to the data that it concerns, which matters only in such cases.
 
-use super::sums::{curvature, row_activity, sum_and_scale};
+use super::gap::precise_gap;
+use super::sums::{curvature, row_activity, row_sizes, sum_and_scale};
 use crate::operator::columns;
 use crate::point::Point;
 use crate::problem::{Intervals, QuadraticProgram};
@@ -20,6 +21,8 @@ const GAP_CEILING: f64 = 1e2;
 const ORDINARY_COST: f64 = 10.0;
 /// No ceiling is below this fraction of a sum's terms, which rounding alone can leave.
 const ROUNDING: f64 = 1e-13;
+/// Plain sums can judge a gap to this fraction of its terms.
+const PLAIN_SUMS: f64 = 1e-11;
 
 /// An error is allowed up to `absolute + relative × scale`, where the scale is the size of the
 /// terms that it is made of.
@@ -137,7 +140,10 @@ pub fn accuracy(problem: &QuadraticProgram, point: &Point, tolerances: Tolerance
 
     let (xqx, cx) = (dot(x, &qx), dot(x, c));
     let objective = 0.5 * xqx + cx + problem.constant();
-    let (gap, gap_terms) = (xqx + cx - row_support - bound_support, xqx.abs().max(cx.abs()));
+    let (mut gap, gap_terms) = (xqx + cx - row_support - bound_support, xqx.abs().max(cx.abs()));
+    if gap.is_finite() && tolerances.allowed(gap_terms) < PLAIN_SUMS * gap_terms {
+        gap = precise_gap(problem, point);
+    }
     let gap_data = GAP_CEILING * gap_terms.max(greatest_cost);
     Accuracy {
         objective,
@@ -150,11 +156,7 @@ pub fn accuracy(problem: &QuadraticProgram, point: &Point, tolerances: Tolerance
 
 fn primal_violation(problem: &QuadraticProgram, x: &[f64], tolerances: Tolerances) -> Violation {
     let (activity, terms) = row_activity(problem, x);
-    let mut sizes = vec![0.0_f64; activity.len()];
-    let matrix = problem.constraints();
-    for (&row, value) in matrix.indices().iter().zip(matrix.data()) {
-        sizes[row] = sizes[row].max(value.abs());
-    }
+    let sizes = row_sizes(problem);
     let rows = outside(problem.row_bounds(), &activity).map(|(row, error)| {
         let size = if sizes[row] > 0.0 { sizes[row] } else { 1.0 };
         let data = RESIDUAL_CEILING * size.max(activity[row].abs());

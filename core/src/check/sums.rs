@@ -19,6 +19,15 @@ pub fn row_activity(problem: &QuadraticProgram, x: &[f64]) -> (Vec<f64>, Vec<f64
     (sum, scale)
 }
 
+/// The largest magnitude in each row of A.
+pub fn row_sizes(problem: &QuadraticProgram) -> Vec<f64> {
+    let (mut sizes, matrix) = (vec![0.0_f64; problem.row_count()], problem.constraints());
+    for (&row, value) in matrix.indices().iter().zip(matrix.data()) {
+        sizes[row] = sizes[row].max(value.abs());
+    }
+    sizes
+}
+
 /// Qx and |Q||x|.
 pub fn curvature(problem: &QuadraticProgram, x: &[f64]) -> (Vec<f64>, Vec<f64>) {
     let (mut sum, mut scale) = (vec![0.0; x.len()], vec![0.0; x.len()]);

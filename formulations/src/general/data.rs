@@ -1,6 +1,6 @@
 //! The scaled standard form and its residuals.
 
-use karush_core::check::{Accuracy, Tolerances, Violation};
+use karush_core::check::{Accuracy, GAP_ROUNDING, Tolerances, Violation};
 use karush_core::interior::{Iterate, Measures, PrimalDual, ProblemData, Residual};
 use karush_core::newton::Bound;
 use karush_core::operator::Operator;
@@ -104,9 +104,11 @@ impl<Q: Operator, A: Jacobian> ProblemData for StandardForm<Q, A> {
 
         let unit = self.objective_unit.abs();
         let objective = self.objective_unit * (0.5 * xqx + cx) + self.constant;
-        let gap = xqx + cx - dot(&self.targets, y) - dot(&self.limits, z);
-        // The terms of the gap can cancel by chance, and those of sᵀz cannot.
-        let gap_bound = greater(dot(s, z), gap.abs());
+        // This is xᵀQx + cᵀx − bᵀy − hᵀz, in terms that vanish and so lose nothing to rounding.
+        let (products, gap_terms) = (dot(s, z), xqx.abs().max(cx.abs()));
+        let gap = products + dot(x, dual) + dot(y, primal) + dot(z, slack);
+        // Those terms can cancel by chance, and the ones of sᵀz cannot.
+        let gap_bound = greater(products, gap.abs() - GAP_ROUNDING * gap_terms);
         let row_errors = (0..y.len()).map(|i| (primal[i], row_terms[i], self.row_units[i]));
         let bound_errors = self.bounds.iter().zip(&self.limits).map(|(bound, limit)| {
             let x = x[bound.variable];
@@ -119,7 +121,7 @@ impl<Q: Operator, A: Jacobian> ProblemData for StandardForm<Q, A> {
             objective,
             worst(row_errors, tolerances).max(worst(bound_errors, tolerances)),
             tolerances.judge(unit * dual_error, unit * dual_terms),
-            tolerances.judge_gap(unit * gap_bound, objective, unit * xqx.abs().max(cx.abs())),
+            tolerances.judge_gap(unit * gap_bound, objective, unit * gap_terms),
         );
         let primal = largest(primal).max(largest(slack));
         Measures::new(accuracy, PrimalDual { primal, dual: largest(dual) }, gap)
