@@ -91,6 +91,25 @@ fn two_threads_give_the_same_solution() {
 }
 
 #[test]
+fn threads_that_share_a_bushy_tree_agree_with_one_and_repeat_exactly() {
+    let side = 190;
+    let mut grid = TriMat::new((side * side, side * side));
+    let signs: Vec<i8> = (0..side * side).map(|node| if node % 7 == 0 { -1 } else { 1 }).collect();
+    for (node, &sign) in signs.iter().enumerate() {
+        grid.add_triplet(node, node, 4.5 * f64::from(sign));
+        let earlier = [(node % side > 0, 1), (node >= side, side)].into_iter().filter(|e| e.0);
+        earlier.for_each(|(_, distance)| grid.add_triplet(node - distance, node, -1.0));
+    }
+    let upper = grid.to_csc();
+    let [one, two, again] =
+        [1, 2, 2].map(|threads| solve(&mut analysed(&upper, &signs, threads), &upper, &signs));
+    assert!(one.1 < 1e-11 && two.1 < 1e-11 && two.2 == 0);
+    assert_eq!(two.0, again.0);
+    // Branches sum in another order, which shows that they ran.
+    assert!(one.0 != two.0 || std::thread::available_parallelism().unwrap().get() == 1);
+}
+
+#[test]
 fn a_lost_pivot_is_replaced_at_any_scale() {
     for scale in [1e-30, 1.0, 1e30] {
         let singular = CsMat::new_csc((2, 2), vec![0, 1, 3], vec![0, 0, 1], vec![scale; 3]);

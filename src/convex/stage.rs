@@ -68,11 +68,13 @@ impl<'a> Stage<'a> {
             point = postsolve.point(self.original, &point);
             tidy(self.original, &mut point);
         }
-        let mut found = accuracy(self.original, &point, self.tolerances);
-        if close_gap(self.original, &mut point, &found, self.tolerances) {
-            found = accuracy(self.original, &point, self.tolerances);
-        }
-        (point, found)
+        let judged = |point: Point| {
+            let found = accuracy(self.original, &point, self.tolerances);
+            (point, found)
+        };
+        let plain = judged(point);
+        let closed = close_gap(self.original, &plain.0, &plain.1, self.tolerances).map(judged);
+        closed.filter(|closed| closed.1.is_optimal()).unwrap_or(plain)
     }
 
     /// A certificate from row multipliers of `data`, whose rows are the reduced problem's.

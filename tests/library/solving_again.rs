@@ -62,7 +62,8 @@ fn every_changed_setting_takes_effect() {
         |s| s.max_correctors = Some(0),
     ];
     let mut problem = transport(0, 10, false);
-    problem.set_bounds(&[0.0; 100], &[&[0.0][..], &[6.0; 99]].concat()).unwrap();
+    let upper: Vec<_> = (0..100).map(|arc| if arc % 11 == 0 { 0.0 } else { 6.0 }).collect();
+    problem.set_bounds(&[0.0; 100], &upper).unwrap();
     for (index, change) in changes.into_iter().enumerate() {
         let mut solver = solver();
         let before = fingerprint(&solver.solve(&problem).unwrap());

@@ -78,7 +78,9 @@ fn every_point_before_crossover_is_strictly_inside_and_the_last_is_on_its_bounds
                 .all(|(x, floor)| least(x) >= 0.01 * floor * (1.0 - 1e-12))
         );
         assert_eq!((last, &solution.x[1..3]), (&solution.x, &[0.0, 0.0][..]));
-        assert!((solution.x[0] - 2.5).abs() < 1e-3 && solution.z[0] == 0.0 && solution.z[2] > 1.0);
+        assert!((solution.x[0] - 2.5).abs() < 1e-3 && solution.z[0] == 0.0);
+        // The slope there is 1, and the subgradient takes up 0.5 of it.
+        assert_eq!(solution.z[2], 0.5);
         assert_eq!(
             (solution.status, solution.statistics.linear.factorizations),
             (Status::Feasible, 0)

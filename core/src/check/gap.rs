@@ -7,8 +7,9 @@ use crate::problem::{Intervals, QuadraticProgram};
 
 /// Rounding the entries of an exact solution can leave a gap of this share of its terms.
 pub const GAP_ROUNDING: f64 = 1e-14;
-/// A multiplier closes the gap only if its last digit is worth less than this share of the tolerance.
-const COARSEST_DIGIT: f64 = 0.25;
+/// Such a gap is closed from this share of the tolerance, which leaves the rest to whoever checks
+/// the point with plain sums. The last digit of the multiplier that closes it must be worth less.
+const NOTICEABLE: f64 = 0.1;
 
 /// xᵀQx + cᵀx less each multiplier times its limit, as if summed with twice the digits.
 pub(super) fn precise_gap(problem: &QuadraticProgram, Point { x, y, z }: &Point) -> f64 {
@@ -28,23 +29,23 @@ pub(super) fn precise_gap(problem: &QuadraticProgram, Point { x, y, z }: &Point)
     sum.value + sum.error
 }
 
-/// Removes a gap that is all rounding from an otherwise optimal point, by a change in the last
-/// digits of the multiplier that disturbs the dual residual least. Returns whether it made one.
+/// An otherwise optimal point without its gap, if that is all rounding. The change is to the last
+/// digits of the multiplier that disturbs the dual residual least.
 pub fn close_gap(
     problem: &QuadraticProgram,
-    point: &mut Point,
+    point: &Point,
     accuracy: &Accuracy,
     tolerances: Tolerances,
-) -> bool {
+) -> Option<Point> {
     let terms = (accuracy.objective - problem.constant()).abs().max(problem.constant().abs());
-    let is_only_fault = accuracy.primal.max(accuracy.dual).is_tolerable()
-        && !accuracy.gap.is_tolerable()
+    let is_rounding = accuracy.primal.max(accuracy.dual).is_tolerable()
+        && accuracy.gap.excess > NOTICEABLE
         && accuracy.gap.size <= GAP_ROUNDING * terms;
-    if !is_only_fault {
-        return false;
+    if !is_rounding {
+        return None;
     }
     let (gap, sign) = (precise_gap(problem, point), problem.sense().sign());
-    let largest_term = COARSEST_DIGIT * tolerances.allowed(0.0) / f64::EPSILON;
+    let largest_term = NOTICEABLE * tolerances.allowed(0.0) / f64::EPSILON;
     let is_usable = |&(_, multiplier, limit): &(usize, f64, f64)| {
         (gap.abs()..largest_term).contains(&(multiplier * limit).abs())
     };
@@ -53,12 +54,10 @@ pub fn close_gap(
     let rows = rows.map(|(i, _, limit)| (sizes[i] / limit.abs(), true, i, limit));
     let bounds = leaning(problem.bounds(), sign, &point.z).filter(is_usable);
     let bounds = bounds.map(|(j, _, limit)| (limit.abs().recip(), false, j, limit));
-    let Some((_, is_row, index, limit)) = rows.chain(bounds).min_by(|a, b| a.0.total_cmp(&b.0))
-    else {
-        return false;
-    };
-    (if is_row { &mut point.y } else { &mut point.z })[index] += gap / limit;
-    true
+    let (_, is_row, index, limit) = rows.chain(bounds).min_by(|a, b| a.0.total_cmp(&b.0))?;
+    let mut closed = point.clone();
+    (if is_row { &mut closed.y } else { &mut closed.z })[index] += gap / limit;
+    Some(closed)
 }
 
 /// The index, value and limit of each multiplier that leans on a finite one.
@@ -86,5 +85,30 @@ impl Compensated {
         let added = sum - self.value;
         self.error += (self.value - (sum - added)) + (term - added) + a.mul_add(b, -term);
         self.value = sum;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::check::accuracy;
+
+    #[test]
+    fn a_gap_that_plain_sums_lose_is_seen_and_closed() {
+        // At x = l = (2³⁰, 8), the second multiplier is 2⁻³¹ short, which leaves a gap of 2⁻²⁸.
+        let lower = [2.0_f64.powi(30), 8.0];
+        let problem = QuadraticProgram::builder(2).linear([1.0, 1.0]);
+        let problem = problem.bounds(lower, [f64::INFINITY; 2]).build().unwrap();
+        let point = Point { x: lower.to_vec(), y: vec![], z: vec![1.0, 1.0 - 2.0_f64.powi(-31)] };
+        let tolerances = Tolerances { absolute: 1e-9, relative: 0.0 };
+        let before = accuracy(&problem, &point, tolerances);
+        assert_eq!((before.gap.size, before.is_optimal()), (2.0_f64.powi(-28), false));
+        let closed = close_gap(&problem, &point, &before, tolerances).unwrap();
+        assert_eq!((&closed.x, &closed.z), (&point.x, &vec![1.0, 1.0]));
+
+        let far = Point { x: vec![lower[0], 8.001], ..point };
+        assert!(
+            close_gap(&problem, &far, &accuracy(&problem, &far, tolerances), tolerances).is_none()
+        );
     }
 }

@@ -11,7 +11,7 @@ use karush_formats::nl;
 /// A second objective is x.
 const SAMPLE: &str = "g3 1 1 0\t# problem sample
  2 2 2 1 0\n 1 1 1 0 0 0\n 0 0\n 2 2 2\n 0 0 0 1\n 0 0 0 0 0\n 3 3\n 0 0\n 1 0 0 0 0
-S2 1 level\n1 2
+S2 1 stage\n1 2
 S4 1 weight\n1 0.25
 V2 1 0\n0 2\no2\nv0\nv1
 C0\t#wave\no41\nv2
@@ -45,7 +45,7 @@ fn minimizing(formula: &str) -> String {
     format!("{header}\nO0 0\n{}\nb\n3\n3\n", formula.replace(' ', "\n"))
 }
 
-/// A binary file that minimizes x² + 70000 + 0.5x over x ≥ −1.5, where x has the level 2.
+/// A binary file that minimizes x² + 70000 + 0.5x over x ≥ −1.5, where x has the stage 2.
 fn binary(is_big_endian: bool) -> Vec<u8> {
     let ordered = |little: &[u8]| -> Vec<u8> {
         if is_big_endian { little.iter().rev().copied().collect() } else { little.into() }
@@ -59,7 +59,7 @@ fn binary(is_big_endian: bool) -> Vec<u8> {
     );
     let segments = [
         vec![text(&header)],
-        vec![text("S"), whole(0), whole(1), whole(5), text("level"), whole(0), whole(2)],
+        vec![text("S"), whole(0), whole(1), whole(5), text("stage"), whole(0), whole(2)],
         vec![text("O"), whole(0), whole(0), text("o"), whole(0), text("o"), whole(5)],
         vec![
             text("v"),

@@ -18,7 +18,7 @@ fn every_segment_reaches_the_model() {
     assert_eq!((outline.row_lower[0], outline.row_upper[0]), (1.0, 4.0));
     assert_eq!((&outline.start, &outline.start_y), (&vec![0.0, 1.5], &vec![0.0, -0.5]));
     assert_eq!(outline.complementarity, [Complementarity { row: 1, variable: 0 }]);
-    assert_eq!(file.suffix("level", Target::Objectives), Some(vec![0.0, 2.0]));
+    assert_eq!(file.suffix("stage", Target::Objectives), Some(vec![0.0, 2.0]));
     assert_eq!(file.suffix("weight", Target::Variables), Some(vec![0.0, 0.25]));
     assert_eq!(file.suffix("weight", Target::Rows), None);
     assert!(file.warnings.is_empty());
@@ -91,7 +91,7 @@ fn binary_files_are_read_in_either_byte_order() {
         let mut file = nl::parse(&binary(is_big_endian)).unwrap();
         assert_eq!(file.model.objective(&[4.0]), Ok(70_018.0));
         assert_eq!(file.model.outline().lower, [-1.5]);
-        assert_eq!(file.suffix("level", Target::Variables), Some(vec![2.0]));
+        assert_eq!(file.suffix("stage", Target::Variables), Some(vec![2.0]));
     }
 }
 

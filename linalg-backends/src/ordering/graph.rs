@@ -3,6 +3,7 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
+use feral_metis::{CscPattern, OrderingError};
 use karush_core::backend::LinearError;
 use karush_core::operator::columns;
 use sprs::CsMat;
@@ -109,14 +110,31 @@ impl Graph {
         Ok(self.whole_order(order.into_iter().map(|node| node as usize)))
     }
 
+    /// An order of the whole matrix, by approximate minimum fill.
+    pub fn minimum_fill(&self) -> Option<Vec<u32>> {
+        self.ordered_by(feral_amf::amf_order)
+    }
+
     /// An order of the whole matrix, by nested dissection.
     pub fn nested_dissection(&self) -> Option<Vec<u32>> {
+        self.ordered_by(feral_metis::metis_order)
+    }
+
+    /// The nodes and edges, which the time of an ordering follows.
+    pub fn size(&self) -> usize {
+        self.nodes.len() + self.earlier.items.len()
+    }
+
+    fn ordered_by(
+        &self,
+        method: fn(&CscPattern) -> Result<Vec<i32>, OrderingError>,
+    ) -> Option<Vec<u32>> {
         let signed =
             |indices: Vec<u32>| indices.into_iter().map(u32::cast_signed).collect::<Vec<_>>();
         let Lists { starts, items } = self.both_ways();
         let (starts, items) = (signed(starts), signed(items));
-        let pattern = feral_metis::CscPattern::new(self.nodes.len(), &starts, &items)?;
-        let order = feral_metis::metis_order(&pattern).ok()?;
+        let pattern = CscPattern::new(self.nodes.len(), &starts, &items)?;
+        let order = method(&pattern).ok()?;
         Some(self.whole_order(order.into_iter().map(|node| node as usize)))
     }
 

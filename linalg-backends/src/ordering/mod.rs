@@ -14,6 +14,8 @@ use graph::Graph;
 // It then adds little to a run in which it loses.
 const FREE_ORDER_WORK: f64 = 500.0;
 const DISSECTION_WORK: f64 = 1e4;
+/// Minimum fill often saves a third. It is tried from this many per node and edge of the graph.
+const MINIMUM_FILL_WORK: f64 = 200.0;
 /// The safer order is given up only for one that takes this many times less work.
 const FREE_ORDER_GAIN: f64 = 3.0;
 
@@ -36,13 +38,16 @@ pub fn fill_reducing(upper: &CsMat<f64>, signs: &[i8]) -> Result<Elimination, Li
             (graph, best) = (&whole, free);
         }
     }
-    if work(&best) > DISSECTION_WORK
-        && let Some(order) = graph.nested_dissection()
-    {
-        let dissected = Elimination::new(upper, order);
-        if work(&dissected) < work(&best) {
-            best = dissected;
-        }
+    if best.multiply_adds() > MINIMUM_FILL_WORK * graph.size() as f64 {
+        best = cheaper(upper, best, graph.minimum_fill());
+    }
+    if work(&best) > DISSECTION_WORK {
+        best = cheaper(upper, best, graph.nested_dissection());
     }
     Ok(best)
+}
+
+fn cheaper(upper: &CsMat<f64>, best: Elimination, order: Option<Vec<u32>>) -> Elimination {
+    let other = order.map(|order| Elimination::new(upper, order));
+    other.filter(|other| other.multiply_adds() < best.multiply_adds()).unwrap_or(best)
 }
