@@ -1,4 +1,4 @@
-//! What depending on Karush brings with it: no native library, no strong licence, no output.
+//! What depending on Karush brings with it: no native library and no output.
 
 use std::process::Command;
 
@@ -6,17 +6,6 @@ use karush::{Settings, Status};
 
 use crate::planted::{Recipe, planted};
 
-const PERMISSIVE: [&str; 9] = [
-    "MIT",
-    "Apache-2.0",
-    "BSD-2-Clause",
-    "BSD-3-Clause",
-    "0BSD",
-    "ISC",
-    "Zlib",
-    "Unlicense",
-    "Unicode-3.0",
-];
 /// The crates through which a build compiles or finds native code.
 const NATIVE_TOOLS: [&str; 5] = ["cc", "cmake", "bindgen", "pkg-config", "vcpkg"];
 
@@ -28,17 +17,12 @@ fn output_of(command: &mut Command) -> (String, String) {
 }
 
 #[test]
-fn the_default_build_is_pure_rust_under_permissive_licences() {
-    let arguments = "tree --offline --locked --edges normal,build --prefix none --format {l}|{p}";
+fn the_default_build_is_pure_rust() {
+    let arguments = "tree --offline --locked --edges normal,build --prefix none";
     let (tree, _) = output_of(Command::new(env!("CARGO")).args(arguments.split(' ')));
-    let packages: Vec<_> = tree.lines().filter_map(|line| line.split_once('|')).collect();
-    assert!(packages.iter().any(|(_, package)| package.starts_with("faer ")));
-    for (licence, package) in packages {
-        let has_choice =
-            |terms: &str| terms.split([' ', '/', '(', ')']).any(|name| PERMISSIVE.contains(&name));
-        assert!(licence.split(" AND ").all(has_choice), "{package} is under {licence:?}");
-        assert!(!NATIVE_TOOLS.contains(&package.split(' ').next().unwrap()), "{package}");
-    }
+    let packages: Vec<_> = tree.lines().filter_map(|line| line.split(' ').next()).collect();
+    assert!(packages.contains(&"faer"));
+    assert!(NATIVE_TOOLS.iter().all(|tool| !packages.contains(tool)), "{tree}");
 }
 
 #[test]

@@ -127,3 +127,20 @@ fn a_second_order_correction_keeps_whole_steps_on_a_circle() {
     };
     assert!(evaluations(4) < evaluations(0));
 }
+
+#[test]
+fn huge_multipliers_on_rows_that_are_barely_met_prove_nothing() {
+    use karush_core::check::{Values, local_accuracy};
+    let mut model = Model::new();
+    let x = model.variable(.., 0.0);
+    model.equate(x.sin(), 0.0);
+    model.equate(x.sin(), 0.0);
+    let mut evaluator = karush_core::nonlinear::Evaluator::new(&mut model).unwrap();
+    let (mut values, tolerances) = (Values::default(), karush::Settings::default().tolerances());
+    values.update(&mut evaluator, &[5e-9]).unwrap();
+    let verdicts = [1.0, 1e7].map(|size| {
+        let mut point = karush::Point { x: values.x.clone(), y: vec![size, -size], z: vec![0.0] };
+        local_accuracy(&mut evaluator, &values, &mut point, tolerances).unwrap().is_optimal()
+    });
+    assert_eq!(verdicts, [true, false]);
+}

@@ -166,8 +166,8 @@ impl<'a, 'b> Run<'a, 'b> {
         let mut accuracy = self.judge(program, x, y);
         // Without an objective, any feasible point is optimal with no multipliers at all.
         let is_flat = |gradient: &[f64]| gradient.iter().all(|&entry| entry == 0.0);
-        if accuracy.primal.is_tolerable()
-            && !accuracy.is_optimal()
+        if accuracy.primal.excess <= acceptable_excess(self.goal.tolerances)
+            && accuracy.excess() > accuracy.primal.excess.max(1.0)
             && program.evaluator.gradient(&self.values.x).is_ok_and(is_flat)
             && accuracy.objective == self.iteration.measures.accuracy.objective
         {

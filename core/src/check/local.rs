@@ -15,6 +15,9 @@ const ROW_CEILING: f64 = 1e3;
 const ROUNDING: f64 = 1e-13;
 /// The complementarity products together may be this many times what one may be.
 const SUM_OF_PRODUCTS: f64 = 1e3;
+/// A row's miss times its multiplier, which is about what the miss gains in the objective, may be
+/// this many times what the dual residual may be.
+const GAIN_BY_MISSING: f64 = 3e3;
 /// A point is locally infeasible if a move as large as itself gains this share of the violation.
 const STATIONARY: f64 = 1e-3;
 
@@ -106,18 +109,22 @@ pub fn regularized_accuracy(
             residual = residual.max(std::mem::take(z).abs());
         }
     }
+    let mut gain = 0.0_f64;
     for (i, &y) in point.y.iter().enumerate().filter(|&(_, &y)| y != 0.0) {
         let limit = row_limits.side(i, sign * y);
         let room = (sign * y).signum() * (values.rows[i] - limit);
         let is_equation = row_limits.lower[i] == row_limits.upper[i];
         let distance = room - row_allowance(tolerances, terms[i], limit);
         lean(y, if is_equation { 0.0 } else { distance.max(0.0) });
+        let miss = if is_equation { room.abs() } else { -room };
+        gain = gain.max(y.abs() * (miss - ROUNDING * terms[i]));
     }
 
     let is_finite = largest(&point.y).is_finite() && pull.is_finite() && objective.is_finite();
     let dual = tolerances.judge(if is_finite { residual } else { f64::NAN }, scale);
     let in_sum = tolerances.judge(products / SUM_OF_PRODUCTS, objective.abs());
-    let gap = tolerances.judge(product, gap_scale).max(in_sum);
+    let mut gap = tolerances.judge(product, gap_scale).max(in_sum);
+    gap.excess = gap.excess.max(tolerances.judge(gain / GAIN_BY_MISSING, scale).excess);
     Ok(Accuracy::new(objective, primal, dual, gap))
 }
 
