@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sp
-
 from cases import read_folder
 from qp_model import QpModel, read_qp
 

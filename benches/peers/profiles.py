@@ -9,7 +9,6 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-
 from scoreboard import SHIFT
 
 WIDEST_RATIO = 100

@@ -14,7 +14,6 @@ import time
 from pathlib import Path
 
 import highspy
-
 from cases import read_folder
 from scoreboard import SHIFT
 

@@ -111,7 +111,8 @@ fn without_a_solution_the_cause_is_given_and_nothing_is_claimed() {
 
 #[test]
 fn nonconvex_followers_are_refused_by_name() {
-    let cases: [(fn(Variable, Variable) -> _, &str); 5] = [
+    type Goal<T> = fn(Variable, Variable) -> T;
+    let cases: [(Goal<_>, &str); 5] = [
         (|x, y| (x * y - y.pow(2), vec![]), "the objective"),
         (|x, y| ((y.pow(2) - 1).pow(2) + 0.1 * x * y, vec![]), "the objective"),
         (|x, y| (x * y / 9 - y.abs(), vec![]), "the objective"),

@@ -158,7 +158,8 @@ pub fn instances() -> Vec<Instance> {
         ),
         (0.0, vec![pair([0.7; 2], 0.5), pair(far, 0.75), pair(far, 0.25), even(&[0.7; 6], 6)]),
     ];
-    let of_problem = |((best, starts), number): ((f64, Vec<(Vec<f64>, Vec<f64>)>), usize)| {
+    type Starts = Vec<(Vec<f64>, Vec<f64>)>;
+    let of_problem = |((best, starts), number): ((f64, Starts), usize)| {
         starts.into_iter().zip(1..).map(move |((start, weights), k)| Instance {
             name: format!("P{number}.{k}"),
             problem: problem(number, weights.len(), &start),

@@ -133,7 +133,7 @@ fn a_bounded_l1_problem_reaches_the_optimum_of_the_equivalent_quadratic_program(
                 let size = model.variable(0.0..=9.0, 0.0);
                 model.at_least(size, x);
                 model.at_least(size, -x);
-                cost = cost + 4.0 * weight * size;
+                cost += 4.0 * weight * size;
             }
             model.minimize(cost);
             model
