@@ -12,6 +12,9 @@ use super::scaling::Scaling;
 use super::{GeneralProblem, StandardForm};
 use crate::columns::Columns;
 
+/// The two multipliers of an inequality agree if they differ by no more than this share.
+const AGREEMENT: f64 = 0.1;
+
 impl GeneralProblem {
     /// The standard form of a problem whose limits do not cross, equilibrated if `scale` is set.
     pub fn new(problem: &QuadraticProgram, scale: bool) -> Self {
@@ -111,8 +114,12 @@ impl<Q, A> StandardForm<Q, A> {
         let row_multiplier = |(y, unit): (&f64, &f64)| y * self.objective_unit / unit;
         let mut y: Vec<f64> = iterate.y.iter().zip(&self.row_units).map(row_multiplier).collect();
         // An inequality has two multipliers, equal in the limit. That of its bound has the right
-        // sign exactly, and is tiny where the bound is far.
-        self.inequality_rows.iter().zip(&z[n..]).for_each(|(&row, &z)| y[row] = z);
+        // sign exactly, and is tiny where the bound is far. Once they agree, that of its equation
+        // is the better, because the dual residual was made small with it.
+        for (&row, &z) in self.inequality_rows.iter().zip(&z[n..]) {
+            let do_agree = (y[row] - z).abs() <= AGREEMENT * z.abs();
+            y[row] = if do_agree { y[row] } else { z };
+        }
         for (row, &variable) in (m..).zip(&self.fixed_variables) {
             (x[variable], z[variable]) = (self.targets[row] * self.row_units[row], y[row]);
         }
