@@ -12,6 +12,7 @@ pub(crate) mod convert;
 pub(crate) mod destination;
 pub(crate) mod fit;
 pub(crate) mod flags;
+pub(crate) mod heap;
 pub(crate) mod input;
 pub(crate) mod interrupt;
 pub(crate) mod json;
@@ -96,6 +97,7 @@ enum Command {
 }
 
 pub(crate) fn main() -> ExitCode {
+    heap::prepare();
     let outcome = match ampl::arguments() {
         Some(arguments) => ampl::run(&arguments),
         None => run(Arguments::parse_from(crate::host::arguments()).command),
