@@ -1,6 +1,6 @@
 //! Data of extreme sizes, and tolerances at the limit of the arithmetic.
 
-use karush::{QuadraticProgram, Settings, Status, Stored};
+use karush::{QuadraticProgram, QuadraticProgramBuilder, Settings, Status, Stored};
 
 use crate::planted::{Recipe, planted};
 use crate::support::{INFINITY, assert_near, expect, settings, times, transport, variants};
@@ -147,4 +147,36 @@ fn a_tolerance_that_rounding_bars_is_given_up_soon_with_a_good_point() {
         assert!(solution.accuracy.unwrap().primal.size < 1e-12);
         assert!(solution.warnings[0].contains("limit of rounding"));
     }
+}
+
+/// A polynomial that lies above `floor` on a grid. Its powers span decades, and are not units.
+fn polynomial_above(floor: fn(f64) -> f64, terms: usize, points: usize) -> QuadraticProgramBuilder {
+    let grid: Vec<f64> = (1..=points).map(|i| i as f64 / points as f64).collect();
+    let powers = |(i, &t): (usize, &f64)| (0..terms).map(move |j| (i, j, t.powi(j as i32)));
+    let entries: Vec<_> = grid.iter().enumerate().flat_map(powers).collect();
+    let floors: Vec<f64> = grid.into_iter().map(floor).collect();
+    let builder = QuadraticProgram::builder(terms);
+    let builder = builder.bounds(vec![-INFINITY; terms], vec![INFINITY; terms]);
+    builder.constraints(entries, floors, vec![INFINITY; points])
+}
+
+#[test]
+fn the_powers_of_a_polynomial_are_not_taken_for_units() {
+    let solve = |builder: QuadraticProgramBuilder, optimum: f64| {
+        for solution in expect(&builder.build().unwrap(), Status::Optimal) {
+            assert!((solution.objective - optimum).abs() < 1e-6, "{}", solution.objective);
+            assert!(solution.iterations < 60, "{}", solution.iterations);
+        }
+    };
+    // Kortanek and No's semi-infinite QP.
+    let weights: Vec<f64> = (1..=20).map(|j| 1.0 / f64::from(j)).collect();
+    let diagonal: Vec<_> = weights.iter().enumerate().map(|(j, &weight)| (j, j, weight)).collect();
+    let builder = polynomial_above(f64::sin, 20, 1000).linear(weights);
+    solve(builder.quadratic(Stored::Upper, diagonal), 0.5757979);
+
+    // With this many terms the least mean of the polynomial is that of the tangent itself.
+    let mean =
+        |f: &dyn Fn(f64) -> f64| (1..=100).map(|i| f(f64::from(i) / 100.0)).sum::<f64>() / 100.0;
+    let costs: Vec<f64> = (0..15).map(|j| mean(&|t| t.powi(j))).collect();
+    solve(polynomial_above(f64::tan, 15, 100).linear(costs), mean(&f64::tan));
 }

@@ -12,6 +12,10 @@ const RUIZ_PASSES: usize = 3;
 const SETTLED: f64 = 1.5;
 /// An entry smaller than this share of the largest beside it is taken for noise, not a unit.
 const NEGLIGIBLE_ENTRY: f64 = 1e-8;
+/// Rows whose entries still span this after the geometric passes are not explained by units.
+const WIDE_ROW: f64 = 1e3;
+/// Such passes are undone if they scatter the costs and limits by this many more powers of two.
+const ADDED_SCATTER: f64 = 3.0;
 /// A bound that allows zero and is this far from it says nothing of the variable's size.
 const LOOSE_BOUND: f64 = 1e8;
 /// No factor is further from 1 than this, so that it and its inverse times the data stay finite.
@@ -40,6 +44,9 @@ impl Scaling {
 
         let mut scaling = Self::none(problem);
         _ = (0..GEOMETRIC_PASSES).any(|_| scaling.geometric_pass(problem));
+        if scaling.distorts(problem) {
+            scaling = Self::none(problem);
+        }
         scaling.balance_objective(problem, &diagonal);
         _ = (0..RUIZ_PASSES).any(|_| scaling.ruiz_pass(problem, &diagonal));
         scaling.balance_objective(problem, &diagonal);
@@ -52,10 +59,7 @@ impl Scaling {
 
     /// Centres each row's magnitudes on 1, and then each column's. Returns whether it has settled.
     fn geometric_pass(&mut self, problem: &QuadraticProgram) -> bool {
-        let mut spans = vec![Span::EMPTY; self.rows.len()];
-        for ((rows, values), factor) in columns(problem.constraints()).zip(&self.variables) {
-            rows.iter().zip(values).for_each(|(&row, value)| spans[row].include(value * factor));
-        }
+        let spans = self.row_spans(problem);
         self.rows.iter_mut().zip(spans).for_each(|(factor, span)| *factor = span.centre().recip());
 
         let mut is_settled = true;
@@ -66,6 +70,24 @@ impl Scaling {
             *factor = span.centre().recip();
         }
         is_settled
+    }
+
+    fn row_spans(&self, problem: &QuadraticProgram) -> Vec<Span> {
+        let mut spans = vec![Span::EMPTY; self.rows.len()];
+        for ((rows, values), factor) in columns(problem.constraints()).zip(&self.variables) {
+            rows.iter().zip(values).for_each(|(&row, value)| spans[row].include(value * factor));
+        }
+        spans
+    }
+
+    /// Whether the factors took a pattern in A, such as a polynomial's powers, for units.
+    /// True units bring A's entries together, and do not drive the costs and limits apart.
+    fn distorts(&self, problem: &QuadraticProgram) -> bool {
+        let limits = problem.row_bounds().iter().map(size_hint);
+        let added = added_scatter(problem.linear().iter().copied(), &self.variables)
+            + added_scatter(limits, &self.rows);
+        let width = |span: Span| span.greatest / span.least;
+        added > ADDED_SCATTER && typical(self.row_spans(problem).into_iter().map(width)) > WIDE_ROW
     }
 
     /// Divides each row and column by the root of its largest entry. Returns whether it has settled.
@@ -152,6 +174,21 @@ fn size_hint((lower, upper): (f64, f64)) -> f64 {
     }
     let reach = if lower == 0.0 || upper == 0.0 { upper - lower } else { upper.min(-lower) };
     if reach < LOOSE_BOUND { reach } else { 0.0 }
+}
+
+/// How much the factors raise the standard deviation of the nonzero values' binary exponents.
+fn added_scatter(values: impl Iterator<Item = f64>, factors: &[f64]) -> f64 {
+    let exponent = |value: f64| f64::from((value.abs().to_bits() >> 52) as u16);
+    let (mut count, mut sums, mut squares) = (0.0, [0.0; 2], [0.0; 2]);
+    for (value, factor) in values.zip(factors).filter(|(value, _)| value.is_normal()) {
+        count += 1.0;
+        for (k, power) in [value, value * factor].map(exponent).into_iter().enumerate() {
+            sums[k] += power;
+            squares[k] += power * power;
+        }
+    }
+    let deviation = |k: usize| (squares[k] / count - (sums[k] / count).powi(2)).max(0.0).sqrt();
+    if count > 0.0 { deviation(1) - deviation(0) } else { 0.0 }
 }
 
 /// Roughly the geometric mean of the positive values, or 1 if there are none.
