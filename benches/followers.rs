@@ -19,8 +19,7 @@ mod scheduler;
 use std::error::Error;
 use std::time::Instant;
 
-use karush::bilevel::Solver;
-use karush::{Algorithm, Settings};
+use karush::{Algorithm, Settings, Solver};
 
 /// Table 6: for each problem, the maximum and the median of PSO, and then of GA.
 const PUBLISHED: [[(f64, f64); 2]; 10] = [
@@ -99,7 +98,9 @@ fn compare(number: usize, runs: u64, is_general: bool, mut settings: Settings) -
             let solver = Solver::new(settings.clone());
             let mut solver =
                 if is_general { solver } else { solver.with_engine(scheduler::Scheduler) };
-            profits.push(solver.solve_bilevel(&problem)?.objective.ok_or("no tariff was found")?);
+            let found = solver.solve_bilevel(&problem)?;
+            found.guarantee.ok_or("no tariff was found")?;
+            profits.push(found.objective);
             eprintln!("{algorithm} with the seed {seed}: {:.3}", profits[profits.len() - 1]);
         }
         profits.sort_by(f64::total_cmp);
@@ -120,22 +121,22 @@ fn compare(number: usize, runs: u64, is_general: bool, mut settings: Settings) -
 
 fn bound(name: &str, market: &market::Market, settings: Settings) -> Outcome<()> {
     println!("{name}\niteration {:>12} {:>12} {:>8}", "lower", "upper", "seconds");
-    let started = Instant::now();
-    let mut solver = Solver::new(settings).with_monitor(move |state| {
-        let [lower, upper] = [state.objective, state.bound].map(|value| value.unwrap_or(f64::NAN));
+    let mut solver = Solver::new(settings).with_monitor(|state: &karush::Iteration| {
+        let (lower, upper) = (state.objective(), state.bound.unwrap_or(f64::NAN));
         println!(
             "{:9} {lower:12.6} {upper:12.6} {:8.1}",
-            state.nodes,
-            started.elapsed().as_secs_f64()
+            state.number,
+            state.elapsed.as_secs_f64()
         );
+        std::ops::ControlFlow::Continue(())
     });
     let found = solver.solve_bilevel(&market.tariff()?.problem)?;
     let gaps: Vec<_> = found.followers.iter().map(|follower| follower.gap).collect();
     println!(
         "{} by {} after {} iterations, in {:.1?}",
-        found.status, found.engine, found.nodes, found.time
+        found.status, found.backend, found.iterations, found.statistics.total_time
     );
     println!("profit {:?}, bound {:?}, followers' gaps {gaps:?}", found.objective, found.bound);
-    found.notes.iter().for_each(|note| println!("{note}"));
+    found.warnings.iter().for_each(|note| println!("{note}"));
     Ok(())
 }

@@ -3,8 +3,9 @@
 //!     cargo bench --bench semivectorial [5-10-10]
 
 use fastrand::Rng;
-use karush::bilevel::{self, BilevelProblem, Follower, Model, Objective, Solution, VertexSearch};
-use karush::{Sense, Settings};
+use karush::bilevel::{self, BilevelProblem, Follower, Model, Objective};
+use karush::settings::bilevel::VertexSearch;
+use karush::{Sense, Settings, Solution};
 
 /// The leader's variables, the follower's, and the follower's rows.
 const SIZES: [(usize, usize, usize); 3] = [(5, 10, 10), (5, 15, 15), (5, 20, 20)];
@@ -50,14 +51,15 @@ fn main() {
         let drawn = (0..).map(|seed| instance(size, seed));
         let solved = drawn.map(|problem| (solve(&problem, VertexSearch::Enumeration), problem));
         let (exact, problems): (Vec<_>, Vec<_>) =
-            solved.filter(|case| case.0.nodes > 0).take(INSTANCES).unzip();
+            solved.filter(|case| case.0.iterations > 0).take(INSTANCES).unzip();
         let local: Vec<_> =
             problems.iter().map(|problem| solve(problem, VertexSearch::Local)).collect();
         for (search, solutions) in [("enumeration", &exact), ("local", &local)] {
-            let bases: usize = solutions.iter().map(|solution| solution.nodes).sum();
-            let seconds: f64 = solutions.iter().map(|solution| solution.time.as_secs_f64()).sum();
+            let bases: usize = solutions.iter().map(|solution| solution.iterations).sum();
+            let seconds: f64 =
+                solutions.iter().map(|solution| solution.statistics.total_time.as_secs_f64()).sum();
             let is_optimum = |(found, exact): &(&Solution, &Solution)| {
-                found.objective.unwrap() >= exact.bound.unwrap() - 1e-6
+                found.objective >= exact.bound.unwrap() - 1e-6
             };
             let optima = solutions.iter().zip(&exact).filter(is_optimum).count();
             let (mean, rate) = (bases / INSTANCES, bases as f64 / seconds);

@@ -11,7 +11,7 @@ const ASSETS: usize = 20_000;
 const FACTORS: usize = 8;
 const SECTORS: usize = 4;
 
-fn main() -> Result<(), structured::Error> {
+fn main() -> Result<(), karush::Error> {
     // Made-up yearly figures. The covariance is D + VVᵀ, and the first factor is the market.
     let mut random = fastrand::Rng::with_seed(7);
     let mut between = |least: f64, most: f64| least + (most - least) * random.f64();

@@ -44,8 +44,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let problem = BilevelProblem::new(model.build()?, followers)?;
 
     let solution = bilevel::solve(&problem, &Settings::default())?;
-    let (x, revenue) = solution.x.as_ref().zip(solution.objective).ok_or("no tolls were found")?;
-    println!("{} after {} nodes: a revenue of {revenue:.0}", solution.status, solution.nodes);
+    solution.guarantee.ok_or("no tolls were found")?;
+    let (x, revenue) = (&solution.x, solution.objective);
+    println!("{} after {} nodes: a revenue of {revenue:.0}", solution.status, solution.iterations);
     let mut traffic = [0.0; ROADS.len()];
     for (index, (from, to, drivers)) in TRIPS.into_iter().enumerate() {
         let shares = problem.followers()[index].variables().iter().map(|&share| x[share]);

@@ -2,6 +2,7 @@
 
 use karush_core::registry::{Registry, RegistryError};
 use karush_core::settings::Algorithm;
+use karush_formulations::structured::DenseLdl;
 use karush_formulations::{K1, K2, K3, K3S, K25, K35};
 use karush_linalg_backends::{
     Cg, Dense, FaerCholesky, FaerLdl, FaerLu, Gmres, HybridLdl, Lsmr, Minres, PivotingLdl,
@@ -35,6 +36,7 @@ fn fill() -> Result<Registry, RegistryError> {
     registry.add_backend(PivotingLdl::default())?;
     registry.add_backend(FaerLu::default())?;
     registry.add_backend(Dense::default())?;
+    registry.add_backend(DenseLdl::default())?;
     registry.add_backend(Minres::default())?;
     registry.add_backend(Cg::default())?;
     registry.add_backend(Gmres::default())?;

@@ -1,11 +1,15 @@
 //! Why a solve could not begin.
 
+use karush_algorithms::bilevel::Unsupported;
+use karush_algorithms::blocks::BlockError;
 use karush_core::backend::LinearError;
+use karush_core::bilevel::BilevelError;
 use karush_core::nonlinear::NonlinearError;
 use karush_core::problem::{ProblemError, Sense, VariableKind};
 use karush_core::registry::RegistryError;
 use karush_core::settings::{Algorithm, InvalidSetting};
 use karush_formulations::regularized::SmoothError;
+use karush_formulations::structured::DataError;
 use karush_plugins::LoadError;
 
 /// Bad input or misuse. What the mathematics decides, such as infeasibility, is a
@@ -27,16 +31,31 @@ pub enum Error {
 
     /// A block problem or its start is unusable.
     #[error(transparent)]
-    Block(#[from] karush_algorithms::blocks::BlockError),
+    Block(#[from] BlockError),
 
-    /// A bilevel problem is outside the class of the method.
+    /// A structured problem's data is malformed.
     #[error(transparent)]
-    Bilevel(#[from] crate::bilevel::Error),
+    Structure(#[from] DataError),
+
+    /// A bilevel problem is malformed.
+    #[error(transparent)]
+    Bilevel(#[from] BilevelError),
+
+    /// An integer or bilevel problem is outside the class of the method.
+    #[error("{algorithm} {reason}")]
+    #[non_exhaustive]
+    Unsupported {
+        /// The method.
+        algorithm: Algorithm,
+        /// The class, and what puts the problem in it.
+        reason: Unsupported,
+    },
 
     /// The settings name a method for another kind of problem.
     #[error(
         "{algorithm} is not a method for {problem}. Leave the algorithm out, or see `karush list`"
     )]
+    #[non_exhaustive]
     Family {
         /// The method that was named.
         algorithm: Algorithm,
@@ -67,6 +86,7 @@ pub enum Error {
         if *kind == VariableKind::Integer { "integer" } else { "semi-continuous" },
         if *count > 1 { format!(", and {count} variables in all are not continuous") } else { String::new() }
     )]
+    #[non_exhaustive]
     Discrete {
         /// The name of the first such variable.
         variable: String,
@@ -88,6 +108,7 @@ pub enum Error {
             several => format!("a combination of {}", several.join(" and ")),
         }
     )]
+    #[non_exhaustive]
     Nonconvex {
         /// Whether the problem minimizes or maximizes.
         sense: Sense,

@@ -1,4 +1,4 @@
-//! Karush solves linear, quadratic and [`nonlinear`] programs, and lets you replace the
+//! Karush solves linear, quadratic, nonlinear and bilevel programs, and lets you replace the
 //! formulation of the Newton system and the linear solver.
 //!
 //! ```
@@ -17,11 +17,33 @@
 //! # Ok::<(), karush::Error>(())
 //! ```
 //!
-//! A [`Solver`] solves a sequence of problems with one analysis, and takes a monitor, a stop test,
-//! a start point or a [`Registry`] of your own. The traits to write those against are in [`seams`].
+//! Every kind of problem takes the same [`Settings`], and is refused with the same [`Error`]. One
+//! [`Solver`] solves them all, and takes a monitor, a stop test or a [`Registry`] of your own.
+//!
+//! | Problem | Stated as | Solved by |
+//! |---|---|---|
+//! | Linear, convex quadratic or [`integer`] | [`QuadraticProgram`] | [`solve`], [`Solver::solve`] |
+//! | [`nonlinear`] | Formulas or callbacks | [`Solver::solve_model`], [`Solver::solve_nonlinear`] |
+//! | [`bilevel`] | Rows and followers | [`Solver::solve_bilevel`], [`Solver::solve_nonlinear_bilevel`] |
+//! | [`structured`]: dense, low-rank, SVM, Huber | Matrices | [`Solver::solve_structured`] |
+//! | [`least_squares`] | Residuals | [`Solver::solve_least_squares`] |
+//! | [`nonsmooth`] | A model and a regularizer | [`Solver::solve_regularized`] |
+//! | Smooth and convex, for [`pdco`] | Callbacks | [`Solver::solve_smooth`] |
+//! | In [`blocks`] | Callbacks and sets | [`Solver::solve_blocks`] |
+//!
+//! [`formats`] reads problem files, and [`files`] has those of settings and solutions. The traits
+//! for a part of your own are in [`seams`]; [`plugins`] loads such parts, and [`lab`] measures them.
+//! `docs/compatibility.md` says what later releases keep.
+
+// The command names the library as any other program would.
+#[cfg(feature = "command")]
+extern crate self as karush;
 
 pub mod bilevel;
 pub mod blocks;
+#[cfg(feature = "command")]
+#[doc(hidden)]
+pub mod command;
 mod convex;
 mod defaults;
 mod error;
@@ -33,11 +55,12 @@ pub mod least_squares;
 pub mod nonlinear;
 pub mod nonsmooth;
 pub mod pdco;
+mod search;
 mod solution;
 mod solver;
 pub mod structured;
 
-pub use defaults::{CONVEX_ALGORITHM, NONLINEAR_ALGORITHM, NONSMOOTH_ALGORITHM, builtin_registry};
+pub use defaults::builtin_registry;
 pub use error::Error;
 pub use extension::extend_registry;
 pub use karush_core::check::{Accuracy, Conflict, Limit, Tolerances, Violation, accuracy};
@@ -48,13 +71,22 @@ pub use karush_core::problem::{
 };
 pub use karush_core::progress::{CancelFlag, Iteration, Monitor, Phase, StopTest, Verdict};
 pub use karush_core::registry::{Registry, RegistryError, UnknownName};
-pub use karush_core::settings::{self, Algorithm, Family, InvalidSetting, Settings};
-pub use karush_core::status::Status;
+pub use karush_core::settings::{Algorithm, Family, InvalidSetting, Settings};
+pub use karush_core::status::{Guarantee, Status};
 pub use karush_formats as formats;
 pub use karush_plugins as plugins;
 pub use solution::{Solution, Start, Statistics};
 pub use solver::{Solver, solve};
 pub use {nalgebra, sprs};
+
+/// The parameters of each method, which are fields of [`Settings`].
+pub mod settings {
+    pub use karush_core::settings::{
+        bilevel, bipa, byrd_omojokun, exact_penalty, feasible_interior, inexact_restoration,
+        interior, merit_filter_sqp, merit_restoration, negative_curvature, pareto, pdco,
+        primal_dual_tr, regularized_sqp, ripm, trust_cylinder,
+    };
+}
 
 /// The traits behind the solver, for those who write a part of their own.
 pub mod seams {
@@ -69,8 +101,7 @@ pub mod seams {
         StartPoint, Variables,
     };
     pub use karush_core::newton::{
-        Assembler, Blocks, Bound, Candidates, Curvature, LinearWork, Mismatch, NewtonSolver, Parts,
-        compatible,
+        Assembler, Blocks, Bound, Curvature, LinearWork, Mismatch, NewtonSolver, Parts, compatible,
     };
     pub use karush_core::operator::{Operator, Sparse, Symmetric, columns};
     pub use karush_formulations::general::GeneralProblem;

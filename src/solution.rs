@@ -3,12 +3,15 @@
 use std::time::Duration;
 
 use karush_core::check::{Accuracy, Conflict};
+use karush_core::integer::Progress;
 use karush_core::newton::LinearWork;
 use karush_core::nonlinear::Evaluations;
 use karush_core::point::Point;
+use karush_core::problem::Sense;
 use karush_core::settings::Algorithm;
-use karush_core::status::Status;
+use karush_core::status::{Guarantee, Status};
 
+use crate::bilevel::Reaction;
 use crate::pdco::Regularized;
 
 /// The answer to a problem, and how it was reached.
@@ -19,38 +22,52 @@ use crate::pdco::Regularized;
 /// | infeasible | empty | the certificate, or empty if limits cross |
 /// | unbounded | the ray | empty |
 /// | any other | the best point found | its multipliers |
+///
+/// An integer or bilevel problem is solved by a search, which returns only points that it has
+/// verified: `x` is empty if it found none, and an infeasible problem has no certificate. Its `y`
+/// and `z` are the followers' multipliers, with zero for what is the leader's. They are empty
+/// unless there are followers, and all are continuous.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
     /// How the solve ended.
     pub status: Status,
-    /// Whether the status is optimal, and no other point anywhere is better.
-    pub is_global: bool,
+    /// What is known of `x`, if it is optimal or a search has verified it.
+    pub guarantee: Option<Guarantee>,
     /// The objective at `x`, in the user's sense and with its constant. It is infinite for an
-    /// infeasible or unbounded problem.
+    /// infeasible or unbounded problem, and otherwise NaN if there is no point.
     pub objective: f64,
+    /// No point has a better objective than this, as far as a search has proved.
+    pub bound: Option<f64>,
     /// The variables.
     pub x: Vec<f64>,
     /// One multiplier per row.
     pub y: Vec<f64>,
     /// One multiplier per variable.
     pub z: Vec<f64>,
-    /// The checker's measure of the point, unless the problem is infeasible or unbounded.
+    /// The checker's measure of the point, unless the problem is infeasible or unbounded, or a
+    /// search solved it.
     pub accuracy: Option<Accuracy>,
     /// Present if the status, objective and accuracy are those of a regularized problem.
     pub regularized: Option<Regularized>,
     /// The limits that together make the problem infeasible, or the rows that a locally infeasible
     /// point misses.
     pub conflicts: Vec<Conflict>,
-    /// What the user should know: extreme data, or the cause of a numerical failure.
+    /// How each follower of a bilevel problem fares at `x`.
+    pub followers: Vec<Reaction>,
+    /// The other vertices that are as good as `x`, if a vertex enumeration ran.
+    pub alternatives: Vec<Vec<f64>>,
+    /// What the user should know: extreme data, or why the solve fell short.
     pub warnings: Vec<String>,
-    /// The steps taken, in all phases.
+    /// The steps taken, in all phases, or the nodes of a search.
     pub iterations: usize,
     /// The method that ran.
     pub algorithm: Algorithm,
+    /// In words, the way that a bilevel method took for this class of problem.
+    pub method: Option<&'static str>,
     /// The name of the formulation that ran, which is empty if the method uses none.
     pub formulation: String,
-    /// The name of the backend that ran, likewise.
+    /// The name of the backend that ran, likewise, or of a search's engine.
     pub backend: String,
     /// Where the run that gave the answer started.
     pub start: Start,
@@ -59,26 +76,51 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// As much of a search's answer as a solution file holds.
-    pub(crate) fn of_point(status: Status, objective: Option<f64>, point: Point) -> Self {
+    /// Whether no other point anywhere is better than `x`.
+    pub fn is_global(&self) -> bool {
+        self.guarantee == Some(Guarantee::Global)
+    }
+
+    /// The distance from the objective to the bound, as a fraction of the larger of them, or of 1.
+    pub fn gap(&self) -> Option<f64> {
+        Progress::new(self.iterations, Some(self.objective), self.bound).gap()
+    }
+
+    /// A solution with no point, for a problem of this sense.
+    pub(crate) fn empty(status: Status, sense: Sense, algorithm: Algorithm) -> Self {
+        let objective = match status {
+            Status::Infeasible => sense.sign() * f64::INFINITY,
+            Status::Unbounded => sense.sign() * f64::NEG_INFINITY,
+            _ => f64::NAN,
+        };
         Self {
             status,
-            is_global: false,
-            objective: objective.unwrap_or(f64::NAN),
-            x: point.x,
-            y: point.y,
-            z: point.z,
+            guarantee: None,
+            objective,
+            bound: None,
+            x: Vec::new(),
+            y: Vec::new(),
+            z: Vec::new(),
             accuracy: None,
             regularized: None,
             conflicts: Vec::new(),
+            followers: Vec::new(),
+            alternatives: Vec::new(),
             warnings: Vec::new(),
             iterations: 0,
-            algorithm: Algorithm::Custom,
+            algorithm,
+            method: None,
             formulation: String::new(),
             backend: String::new(),
             start: Start::default(),
             statistics: Statistics::default(),
         }
+    }
+
+    /// The same, at a point that the checker has measured.
+    pub(crate) fn at(self, Point { x, y, z }: Point, accuracy: Option<Accuracy>) -> Self {
+        let objective = accuracy.map_or(self.objective, |accuracy| accuracy.objective);
+        Self { objective, x, y, z, accuracy, ..self }
     }
 }
 

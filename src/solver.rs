@@ -5,27 +5,32 @@ use std::time::Instant;
 use karush_algorithms::convex::{Budget, DefaultStopTest, LeastSquaresStart, RegularizedStopTest};
 use karush_algorithms::nonlinear::{Driver, Method};
 use karush_algorithms::presolve::Reductions;
+use karush_core::integer::Engine;
 use karush_core::interior::StartPoint;
 use karush_core::newton::Curvature;
 use karush_core::problem::QuadraticProgram;
 use karush_core::progress::{CancelFlag, Monitor, StopTest};
 use karush_core::registry::Registry;
 use karush_core::settings::{Algorithm, Family, Settings};
+use karush_engines::DefaultEngine;
 use karush_formulations::general::{GeneralProblem, WarmStart};
 
 use crate::convex::{Memory, Pipeline, require_continuous};
+use crate::defaults::{NONLINEAR_ALGORITHM, builtin_registry};
 use crate::extension::ExtendedRegistry;
 use crate::nonlinear::{self, AsNonlinear, Model, NonlinearProblem};
 use crate::pdco::{self, MatrixFreePair, SmoothProblem};
-use crate::{Error, NONLINEAR_ALGORITHM, Solution, builtin_registry};
+use crate::{Error, Solution};
 
-/// Solves one problem.
+/// Solves one linear, convex quadratic or [`integer`](crate::integer) program.
 pub fn solve(problem: &QuadraticProgram, settings: &Settings) -> Result<Solution, Error> {
     Solver::new(settings.clone()).solve_once(problem)
 }
 
-/// Solves problem after problem, and keeps the symbolic analysis while their pattern is the same.
+/// Solves problems of every kind, with one set of settings, parts and limits.
 ///
+/// From one quadratic program to the next it keeps the symbolic analysis, while their pattern is
+/// the same.
 /// The pattern is the sparsity of Q and A, and which limits are infinite or equal. With presolve,
 /// a row with one entry becomes a bound, so the sign of that entry counts too, and so does such a
 /// bound meeting another. A new pattern costs a new analysis, and nothing else.
@@ -47,12 +52,13 @@ pub fn solve(problem: &QuadraticProgram, settings: &Settings) -> Result<Solution
 /// # Ok::<(), karush::Error>(())
 /// ```
 pub struct Solver {
-    settings: Settings,
-    registry: ExtendedRegistry,
-    monitor: Option<Box<dyn Monitor>>,
-    stop_test: Option<Box<dyn StopTest>>,
+    pub(crate) settings: Settings,
+    pub(crate) registry: ExtendedRegistry,
+    pub(crate) engine: Box<dyn Engine>,
+    pub(crate) monitor: Option<Box<dyn Monitor>>,
+    pub(crate) stop_test: Option<Box<dyn StopTest>>,
+    pub(crate) cancel: CancelFlag,
     start_point: Box<dyn StartPoint<GeneralProblem> + Send>,
-    cancel: CancelFlag,
     memory: Memory,
 }
 
@@ -62,6 +68,7 @@ impl Solver {
         Self {
             settings,
             registry: ExtendedRegistry::new(builtin_registry()),
+            engine: Box::new(DefaultEngine::default()),
             monitor: None,
             stop_test: None,
             start_point: Box::new(LeastSquaresStart),
@@ -76,19 +83,25 @@ impl Solver {
         Self { registry: ExtendedRegistry::new(registry), memory: Memory::default(), ..self }
     }
 
+    /// Replaces the engine, which solves what has integer variables.
+    #[must_use]
+    pub fn with_engine(self, engine: impl Engine + 'static) -> Self {
+        Self { engine: Box::new(engine), ..self }
+    }
+
     /// Shows every iterate to a monitor.
     #[must_use]
     pub fn with_monitor(self, monitor: impl Monitor + 'static) -> Self {
         Self { monitor: Some(Box::new(monitor)), ..self }
     }
 
-    /// Replaces the stop test.
+    /// Replaces the stop test of the convex and nonlinear methods.
     #[must_use]
     pub fn with_stop_test(self, stop_test: impl StopTest + 'static) -> Self {
         Self { stop_test: Some(Box::new(stop_test)), ..self }
     }
 
-    /// Replaces the cold start.
+    /// Replaces the cold start of `mehrotra` and `gondzio` on a [`QuadraticProgram`].
     #[must_use]
     pub fn with_start_point(self, start: impl StartPoint<GeneralProblem> + Send + 'static) -> Self {
         Self { start_point: Box::new(start), ..self }
@@ -136,15 +149,15 @@ impl Solver {
 
     /// Solves a problem with a smooth objective, by `pdco`. See [`pdco`].
     pub fn solve_smooth(&mut self, problem: &SmoothProblem) -> Result<Solution, Error> {
-        self.settings.validate()?;
+        self.prepare()?;
         pdco::require_suitable(&self.settings)?;
         self.with_pipeline(problem.limits(), Some(problem), |pipeline, _| {
             pipeline.solve_smooth(problem)
         })
     }
 
-    /// Solves a model by the method that suits it: globally if it is a linear or convex quadratic
-    /// program, and otherwise to a local optimum.
+    /// Solves a model by the method that suits it: globally if it is a linear, integer or convex
+    /// quadratic program, and otherwise to a local optimum.
     pub fn solve_model(&mut self, model: &mut Model) -> Result<Solution, Error> {
         if model.outline().has_levels {
             return Err(nonlinear::NonlinearError::Levels.into());
@@ -182,7 +195,7 @@ impl Solver {
     /// The method that the settings ask for, or else this one.
     pub(crate) fn nonlinear_method(&self, usual: Algorithm) -> Result<Box<dyn Method>, Error> {
         let algorithm = self.settings.chosen_algorithm().unwrap_or(usual);
-        nonlinear::method(algorithm)
+        nonlinear::methods::builtin(algorithm)
             .ok_or(Error::Family { algorithm, problem: "a nonlinear program" })
     }
 
@@ -192,15 +205,21 @@ impl Solver {
         problem: &mut dyn NonlinearProblem,
         method: &mut dyn Method,
     ) -> Result<Solution, Error> {
-        nonlinear::solve(self.driver()?, problem, None, method)
+        nonlinear::drive(self.driver()?, problem, None, method)
     }
 
-    /// Starts the clock of a solve that is not a convex one.
-    pub(crate) fn driver(&mut self) -> Result<Driver<'_>, Error> {
+    /// Validates the settings, and follows a change of their plugins or options.
+    pub(crate) fn prepare(&mut self) -> Result<(), Error> {
         self.settings.validate()?;
         if self.registry.follow(&self.settings)? {
             self.memory = Memory::default();
         }
+        Ok(())
+    }
+
+    /// Starts the clock of a solve that is not a convex one.
+    pub(crate) fn driver(&mut self) -> Result<Driver<'_>, Error> {
+        self.prepare()?;
         let budget = Budget::new(&self.settings, &self.cancel, self.monitor.as_deref_mut());
         let mut driver = Driver::new(budget, self.registry.current());
         driver.stop_test = self.stop_test.as_deref_mut();
@@ -217,7 +236,14 @@ impl Solver {
         reductions: Reductions,
         warm_start: Option<WarmStart>,
     ) -> Result<Solution, Error> {
-        self.settings.validate()?;
+        self.prepare()?;
+        let is_integer = match self.settings.chosen_algorithm() {
+            Some(algorithm) => algorithm.family() == Family::Integer,
+            None => require_continuous(problem).is_err(),
+        };
+        if is_integer {
+            return self.solve_integer(problem);
+        }
         if self.asks_for(Family::Nonlinear) {
             require_continuous(problem)?;
             let mut problem = AsNonlinear::new(problem);
@@ -228,10 +254,7 @@ impl Solver {
         }
         if let Some(algorithm) = self.settings.algorithm.filter(|_| !self.asks_for(Family::Convex))
         {
-            return Err(Error::Family {
-                algorithm,
-                problem: "a continuous problem with one level",
-            });
+            return Err(Error::Family { algorithm, problem: "a problem with one level" });
         }
         self.with_pipeline(problem, None, |pipeline, memory| {
             pipeline.solve(reductions, warm_start, memory)
@@ -245,9 +268,6 @@ impl Solver {
         solve: impl FnOnce(Pipeline, &mut Memory) -> Result<Solution, Error>,
     ) -> Result<Solution, Error> {
         let settings = &self.settings;
-        if self.registry.follow(settings)? {
-            self.memory = Memory::default();
-        }
         let budget = Budget::new(settings, &self.cancel, self.monitor.as_deref_mut());
         let (formulation, backend) = (settings.formulation.as_deref(), settings.backend.as_deref());
         let mut pair =

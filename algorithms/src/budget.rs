@@ -30,15 +30,6 @@ impl<'a> Budget<'a> {
         Self { settings, cancel, monitor, started, time_limit, iterations: 0, is_halted: false }
     }
 
-    /// A silent budget for a subproblem, with its own settings but this one's deadline and flag.
-    pub fn inner<'b>(&self, settings: &'b Settings) -> Budget<'b>
-    where
-        'a: 'b,
-    {
-        let (started, time_limit) = (self.started, self.time_limit);
-        Budget { started, time_limit, ..Budget::new(settings, self.cancel, None) }
-    }
-
     /// The settings of the solve.
     pub fn settings(&self) -> &'a Settings {
         self.settings

@@ -10,7 +10,9 @@ mod reformulation;
 
 use std::collections::BTreeMap;
 
-use karush::bilevel::nonlinear::{self, BilevelProblem, BipaSettings, Merit};
+use karush::bilevel::nonlinear::{self, BilevelProblem};
+use karush::settings::bipa::BipaSettings;
+use karush::settings::pareto::Merit;
 use karush::{Algorithm, Settings, Status};
 
 /// The measure of success in Andreani et al. (2019).
@@ -21,7 +23,7 @@ type Outcome = (Status, Option<f64>, usize);
 
 fn solve(problem: &BilevelProblem, settings: &Settings) -> Outcome {
     let solution = nonlinear::solve(problem, settings).unwrap();
-    (solution.status, solution.objective, solution.nodes)
+    (solution.status, solution.guarantee.map(|_| solution.objective), solution.iterations)
 }
 
 /// Prints a row, and counts it among the successes of each column of its set.

@@ -25,6 +25,7 @@ impl Point {
 
 impl QuadraticProgram {
     /// Checks that `x` and `y` are finite and of this problem's sizes.
+    #[doc(hidden)]
     pub fn check_start(&self, x: &[f64], y: &[f64]) -> Result<(), ProblemError> {
         Field::StartVariables.check_finite(x, self.variable_count())?;
         Field::StartMultipliers.check_finite(y, self.row_count())

@@ -21,6 +21,9 @@ pub enum Phase {
     Boundedness,
     /// A point that misses the rows of a nonlinear program by less, after a line search failed.
     Restoration,
+    /// The best point of an integer or bilevel problem. Only the number of nodes, the best objective
+    /// so far (NaN while there is none), the bound and the time are known.
+    Search,
 }
 
 /// The state of a run at one iterate.
@@ -33,6 +36,8 @@ pub struct Iteration {
     pub phase: Phase,
     /// The objective and the residuals.
     pub measures: Measures,
+    /// In a search, no point has a better objective than this.
+    pub bound: Option<f64>,
     /// μ, the mean complementarity product, in the structure's own units.
     pub complementarity: f64,
     /// The lengths of the step that led here. They are zero at the start of a phase.
@@ -45,7 +50,16 @@ pub struct Iteration {
     pub elapsed: Duration,
 }
 
-/// Sees every iterate of a run. A closure of the same shape is a monitor.
+impl Iteration {
+    /// The objective, in the user's sense.
+    pub fn objective(&self) -> f64 {
+        self.measures.accuracy.objective
+    }
+}
+
+/// Sees every iterate of a run, or the state of a search now and then.
+///
+/// A closure of the same shape is a monitor.
 pub trait Monitor: Send {
     /// Looks at an iterate. `Break` ends the run, which returns its best point as interrupted.
     fn observe(&mut self, iteration: &Iteration) -> ControlFlow<()>;

@@ -91,6 +91,7 @@ impl Registry {
     }
 
     /// The compatible pairs that have the named parts, or why there are none.
+    #[doc(hidden)]
     pub fn candidates(
         &self,
         formulation: Option<&str>,
@@ -146,9 +147,11 @@ pub enum RegistryError {
     Unknown(#[from] UnknownName),
 
     #[error("there is already a formulation or backend named {name}")]
+    #[non_exhaustive]
     Taken { name: String },
 
     #[error("{part} refuses the option {option} = {value:?}: {reason}")]
+    #[non_exhaustive]
     Option { part: String, option: String, value: String, reason: String },
 
     #[error("the registry needs at least one formulation and one backend")]
@@ -159,6 +162,7 @@ pub enum RegistryError {
          Pairs that work: {}",
         if alternatives.is_empty() { "none".into() } else { alternatives.join(", ") }
     )]
+    #[non_exhaustive]
     Incompatible {
         formulation: String,
         backend: String,

@@ -7,22 +7,19 @@ pub mod byrd_omojokun;
 pub mod exact_penalty;
 pub mod feasible_interior;
 pub mod inexact_restoration;
-mod interior;
+pub mod interior;
 pub mod merit_filter_sqp;
 pub mod merit_restoration;
 pub mod negative_curvature;
 mod parameters;
 pub mod pareto;
-mod pdco;
+pub mod pdco;
 pub mod primal_dual_tr;
 pub mod regularized_sqp;
 pub mod ripm;
 pub mod trust_cylinder;
 
 pub use algorithm::{Algorithm, Family};
-pub use bilevel::BilevelSettings;
-pub use interior::{BarrierUpdate, InteriorSettings};
-pub use pdco::PdcoSettings;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -30,11 +27,15 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use self::bilevel::BilevelSettings;
+use self::interior::InteriorSettings;
+use self::pdco::PdcoSettings;
 use crate::check::Tolerances;
 use crate::nonsmooth::Norm;
 
 /// More threads than this are surely a slip, and starting them could exhaust the machine.
 const MOST_THREADS: usize = 1024;
+const USUAL_ITERATIONS: usize = 3000;
 
 /// The choices for a solve. Start from the default and change fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -54,6 +55,11 @@ pub struct Settings {
     pub tol_rel: f64,
     /// The most iterations, the search for a certificate included. Default 3000.
     pub max_iterations: usize,
+    /// The most nodes, bases, rounds or generations of an integer or bilevel search. By default
+    /// there is no limit, unless `max_iterations` has been changed, which then serves.
+    pub max_nodes: Option<usize>,
+    /// Such a search ends, as `feasible`, when its gap is this fraction of the objective. Default 0.
+    pub gap: f64,
     /// The most seconds. By default there is no limit.
     pub time_limit: Option<f64>,
     /// The threads that the backend may use. Default 1.
@@ -76,7 +82,7 @@ pub struct Settings {
     /// builds a limited-memory approximation. Default true.
     pub exact_hessian: bool,
     /// The pairs that a limited-memory approximation keeps. Default 6.
-    pub memory: usize,
+    pub quasi_newton_pairs: usize,
     /// Whether a nonlinear method trusts the problem's start and its multipliers to be near the
     /// solution. Default false.
     pub warm_start: bool,
@@ -128,7 +134,9 @@ impl Default for Settings {
             backend: None,
             tol_abs: 1e-8,
             tol_rel: 1e-8,
-            max_iterations: 3000,
+            max_iterations: USUAL_ITERATIONS,
+            max_nodes: None,
+            gap: 0.0,
             time_limit: None,
             threads: 1,
             presolve: true,
@@ -138,7 +146,7 @@ impl Default for Settings {
             delta1: None,
             delta2: None,
             exact_hessian: true,
-            memory: 6,
+            quasi_newton_pairs: 6,
             warm_start: false,
             regularizer: None,
             interior: InteriorSettings::default(),
@@ -176,6 +184,13 @@ pub struct InvalidSetting {
     pub expected: &'static str,
 }
 
+impl InvalidSetting {
+    #[doc(hidden)]
+    pub fn new(setting: &'static str, value: impl fmt::Display, expected: &'static str) -> Self {
+        Self { setting, value: value.to_string(), expected }
+    }
+}
+
 impl Settings {
     /// The two tolerances.
     pub fn tolerances(&self) -> Tolerances {
@@ -189,6 +204,12 @@ impl Settings {
         self.delta1.or(self.delta2).map(|_| (delta1, delta2))
     }
 
+    /// The most nodes of a search. A node is its iteration, but the default number of iterations is
+    /// not meant for it.
+    pub fn node_limit(&self) -> Option<usize> {
+        self.max_nodes.or(Some(self.max_iterations).filter(|&most| most != USUAL_ITERATIONS))
+    }
+
     /// The method that is named, or that the deltas or a regularizer imply.
     pub fn chosen_algorithm(&self) -> Option<Algorithm> {
         self.algorithm
@@ -200,7 +221,7 @@ impl Settings {
     pub fn validate(&self) -> Result<(), InvalidSetting> {
         let require = |holds: bool, setting, value: &dyn fmt::Display, expected| match holds {
             true => Ok(()),
-            false => Err(InvalidSetting { setting, value: value.to_string(), expected }),
+            false => Err(InvalidSetting::new(setting, value, expected)),
         };
         let (absolute, relative) = (self.tol_abs, self.tol_rel);
         require(
@@ -216,6 +237,7 @@ impl Settings {
             "at least 0 and less than 1",
         )?;
         require(absolute + relative > 0.0, "tol_abs", &absolute, "positive when tol_rel is 0")?;
+        require((0.0..1.0).contains(&self.gap), "gap", &self.gap, "at least 0 and less than 1")?;
         for (setting, delta) in [("delta1", self.delta1), ("delta2", self.delta2)] {
             pdco::require_positive(setting, delta)?;
             require(
@@ -225,7 +247,7 @@ impl Settings {
                 "left out unless the algorithm is pdco, which alone solves a regularized problem",
             )?;
         }
-        parameters::AT_LEAST_ONE.require("memory", self.memory)?;
+        parameters::AT_LEAST_ONE.require("quasi_newton_pairs", self.quasi_newton_pairs)?;
         if let Some(regularizer) = self.regularizer {
             let is_taken =
                 matches!(self.chosen_algorithm(), Some(Algorithm::Ripm | Algorithm::Ripmdh));

@@ -44,3 +44,30 @@ impl fmt::Display for Status {
         })
     }
 }
+
+/// What is known of a point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Guarantee {
+    /// No point is better.
+    Global,
+    /// It meets the first-order conditions for a local optimum.
+    Local,
+    /// It is the best feasible point that a search found. Nothing is proved, beyond any bound.
+    Heuristic,
+    /// It is not even proved that the followers would answer so: each might gain up to its gap.
+    /// Only a limit on the subproblems of `bounding` leads to this.
+    Estimate,
+}
+
+impl fmt::Display for Guarantee {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Global => "global",
+            Self::Local => "local",
+            Self::Heuristic => "heuristic",
+            Self::Estimate => "estimate",
+        })
+    }
+}

@@ -12,8 +12,8 @@ use std::error::Error;
 use std::path::PathBuf;
 use std::{env, fs, thread};
 
-use karush::bilevel::{Reaction, Solver};
-use karush::{Algorithm, Settings};
+use karush::bilevel::Reaction;
+use karush::{Algorithm, Settings, Solver};
 
 use self::market::{Market, SLOTS, at};
 use self::picture::Day;
@@ -44,7 +44,8 @@ fn solve(title: &str, market: &Market, settings: &Settings) -> Result<Day, Box<d
     let tariff = market.tariff()?;
     let solution =
         Solver::new(settings.clone()).with_engine(Scheduler).solve_bilevel(&tariff.problem)?;
-    let (x, profit) = solution.x.zip(solution.objective).ok_or("no tariff was found")?;
+    solution.guarantee.ok_or("no tariff was found")?;
+    let (x, profit) = (solution.x, solution.objective);
     println!("{title}, by {}: {}, a profit of {profit:.2}", solution.algorithm, solution.status);
     println!("  prices {:?}", &x[..market.periods.len()]);
     for (number, Reaction { objectives, gap, .. }) in (1..).zip(&solution.followers) {

@@ -128,7 +128,7 @@ impl Planner {
         let mut length = Length(stops.iter().map(|stop| stop.0).collect());
         let sets = stops.iter().map(|stop| stop.0 as &dyn BlockSet).collect();
         let outcome = self.solver.solve_blocks(&mut Descent::new(&mut length, sets), &start)?;
-        (self.descents, self.cycles) = (self.descents + 1, self.cycles + outcome.cycles);
+        (self.descents, self.cycles) = (self.descents + 1, self.cycles + outcome.iterations);
         let points = outcome.x.chunks(2).map(Point::from_column_slice);
         Ok(Tour { stops: length.0.into_iter().zip(points).collect(), length: outcome.objective })
     }

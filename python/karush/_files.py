@@ -65,7 +65,7 @@ def _result(report: dict[str, Any], variables: list[dict[str, Any]]) -> FileResu
     x, ray = (None, x) if report["status"] == "unbounded" else (x, None)
     residuals: Any = tuple(
         math.inf if part["size"] is None else part["size"]
-        for part in (report.get("residuals") or {}).values()
+        for part in (report["residuals"] or {}).values()
     )
     return FileResult(
         status=report["status"],
@@ -78,7 +78,7 @@ def _result(report: dict[str, Any], variables: list[dict[str, Any]]) -> FileResu
         algorithm=report["algorithm"],
         formulation=report["formulation"] or None,
         backend=report["backend"] or None,
-        warnings=report["warnings"] + report.get("notes", []),
+        warnings=report["warnings"],
         y=y,
         z=z,
         values={} if x is None else {one["name"]: one["value"] for one in variables},

@@ -77,8 +77,7 @@ class Karush(QpSolver):
         problem = program.build(integers)
         # That option is CVXPY's own, and it passes it on.
         settings = solver_opts | {"verbose": verbose, "use_quad_obj": None}
-        solve = problem.solve_integer if len(integers) else problem.solve
-        return conclude(solve(options(settings)), qp_result)
+        return conclude(problem.solve(options(settings)), qp_result)
 
     def invert(self, result: QpResult, inverse_data: Any) -> Solution:
         status = _STATUSES.get(result.status, keys.SOLVER_ERROR)

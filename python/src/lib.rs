@@ -12,13 +12,6 @@ mod outcome;
 mod quadratic;
 mod session;
 
-#[path = "../../src/bin/karush/main.rs"]
-#[allow(dead_code, unused_imports, reason = "its own `host` gives way to the one above")]
-mod command;
-
-// The command's modules find each other at the root of the crate.
-use command::*;
-
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]

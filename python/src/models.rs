@@ -1,7 +1,7 @@
 //! Support vector machines and Huber regression.
 
 use karush::nalgebra::DMatrix;
-use karush::structured::{self, Features, Huber, LinearModel, Solver, Structure, Svm};
+use karush::structured::{Features, Huber, LinearModel, Structure, Svm};
 use pyo3::prelude::*;
 
 use crate::arrays::{Triplets, Vector};
@@ -57,11 +57,9 @@ fn fit(
     options: &Options,
 ) -> Ending<Fitted> {
     let raised = Raised::default();
-    let mut solver = Solver::new(options.settings()?)
-        .with_registry(options.registry(structured::registry(), &raised)?)
-        .with_monitor(options.watch(&raised));
+    let mut solver = options.solver(&raised)?;
     detached(py, &raised, || {
-        solver.solve(&structure).map(|solution| Fitted {
+        solver.solve_structured(&structure).map(|solution| Fitted {
             status: solution.status.to_string(),
             weights: Vector(solution.answer.weights),
             intercept: solution.answer.intercept,

@@ -1,11 +1,8 @@
 //! Linear, quadratic and integer programs.
 
 use std::sync::{Mutex, PoisonError};
-use std::time::Instant;
 
-use karush::{
-    Algorithm, Error, ProblemError, QuadraticProgram, Status, Stored, VariableKind, integer,
-};
+use karush::{Error, ProblemError, QuadraticProgram, Status, Stored, VariableKind};
 use pyo3::prelude::*;
 
 use crate::arrays::{self, Indices, Triplets, Vector};
@@ -100,35 +97,6 @@ impl Problem {
         let raised = Raised::default();
         let solver = options.solver(&raised)?;
         detached(py, &raised, || solver.solve_once(&self.program).map(|found| self.result(found)))
-    }
-
-    fn solve_integer(&self, py: Python<'_>, options: Options) -> Ending<QpResult> {
-        let (raised, started) = (Raised::default(), Instant::now());
-        let solver = integer::Solver::new(options.settings()?);
-        let (cancel, mut watch) = (solver.cancel_flag(), options.watch(&raised));
-        let mut solver = solver.with_monitor(move |_| {
-            if watch.glance().is_break() {
-                cancel.cancel();
-            }
-        });
-        detached(py, &raised, move || {
-            let outcome = solver.solve_integer(&self.program).map(|found| Outcome {
-                status: found.status.to_string(),
-                objective: found.objective.unwrap_or(f64::NAN),
-                x: found.x.map(Vector),
-                y: None,
-                z: None,
-                residuals: None,
-                iterations: found.nodes,
-                seconds: started.elapsed().as_secs_f64(),
-                algorithm: Algorithm::BranchAndBound.name(),
-                formulation: String::new(),
-                backend: solver.engine().name().into(),
-                warnings: found.note.into_iter().collect(),
-                is_warm: false,
-            });
-            outcome.map(|outcome| self.result(outcome))
-        })
     }
 }
 

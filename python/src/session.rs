@@ -5,13 +5,12 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use karush::{Iteration, Monitor, Registry, Settings, Solver, builtin_registry, files};
+use karush::command::{IterationLog, Stream};
+use karush::{Iteration, Monitor, Phase, Registry, Settings, Solver, builtin_registry, files};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::backend::Description;
-use crate::console::Stream;
-use crate::log::IterationLog;
 
 /// How often a solve takes the interpreter's lock to look for Ctrl-C. Taking it at every iteration
 /// would make a small problem wait for other threads.
@@ -106,7 +105,7 @@ pub struct Watch {
 
 impl Watch {
     /// Whether to go on.
-    pub fn glance(&mut self) -> ControlFlow<()> {
+    fn glance(&mut self) -> ControlFlow<()> {
         if self.glanced.elapsed() >= GLANCE {
             _ = self.raised.catch(|py| py.check_signals());
             self.glanced = Instant::now();
@@ -117,7 +116,7 @@ impl Watch {
 
 impl Monitor for Watch {
     fn observe(&mut self, iteration: &Iteration) -> ControlFlow<()> {
-        if let Some(log) = &mut self.log {
+        if let Some(log) = self.log.as_mut().filter(|_| iteration.phase != Phase::Search) {
             // A solver that is used again prints its headings again.
             if iteration.number == 0 {
                 *log = IterationLog::new(Stream::Output);

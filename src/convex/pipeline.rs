@@ -10,7 +10,7 @@ use karush_core::newton::{Candidates, NewtonSolver};
 use karush_core::point::Point;
 use karush_core::problem::QuadraticProgram;
 use karush_core::progress::{Phase, StopTest};
-use karush_core::status::Status;
+use karush_core::status::{Guarantee, Status};
 use karush_formulations::general::{GeneralProblem, WarmStart};
 
 use super::engine::{Engine, Job};
@@ -257,41 +257,33 @@ impl<'a> Pipeline<'a> {
 
     fn finish(self, finding: Finding) -> Solution {
         let Engine { budget, algorithm, pair, mut statistics, warnings, .. } = self.engine;
-        let worst = self.problem.sense().sign() * f64::INFINITY;
         let mut conflicts = Vec::new();
-        let (status, objective, point, accuracy) = match finding {
+        let (status, point, accuracy) = match finding {
             Finding::Point(point, accuracy) => {
                 let shortfall = budget.exhaustion().unwrap_or(Status::NumericalFailure);
                 let status = if accuracy.is_optimal() { Status::Optimal } else { shortfall };
-                (status, accuracy.objective, point, Some(accuracy))
+                (status, point, Some(accuracy))
             }
             Finding::Infeasible(mut certificate) => {
                 if !certificate.y.is_empty() {
                     certificate = pruned_certificate(self.problem, certificate);
                 }
                 conflicts = Conflict::list(self.problem, &certificate);
-                (Status::Infeasible, worst, certificate, None)
+                (Status::Infeasible, certificate, None)
             }
-            Finding::Ray(x) => (Status::Unbounded, -worst, Point { x, ..Point::default() }, None),
+            Finding::Ray(x) => (Status::Unbounded, Point { x, ..Point::default() }, None),
         };
         statistics.total_time = budget.elapsed();
         Solution {
-            status,
-            is_global: status == Status::Optimal,
-            objective,
-            x: point.x,
-            y: point.y,
-            z: point.z,
-            accuracy,
-            regularized: None,
+            guarantee: (status == Status::Optimal).then_some(Guarantee::Global),
             conflicts,
             warnings,
             iterations: budget.iterations(),
-            algorithm,
             formulation: pair.names().0.into(),
             backend: pair.names().1.into(),
             start: self.start,
             statistics,
+            ..Solution::empty(status, self.problem.sense(), algorithm).at(point, accuracy)
         }
     }
 }

@@ -16,6 +16,7 @@ const FORMULATION: &str = "k2.5";
 
 /// The least and the greatest eigenvalue of each sign, or bounds on them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Extremes {
     /// Those of the negative eigenvalues, if there are any.
     pub negative: Option<(f64, f64)>,

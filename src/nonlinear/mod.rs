@@ -3,8 +3,8 @@
 //! Write the formulas in a [`Model`], which finds their derivatives:
 //!
 //! ```
-//! use karush::nonlinear::{Expression, Model};
-//! use karush::{Settings, Solver, Status};
+//! use karush::nonlinear::{self, Expression, Model};
+//! use karush::{Settings, Status};
 //!
 //! // Problem 71 of Hock and Schittkowski.
 //! let mut model = Model::new();
@@ -13,7 +13,7 @@
 //! model.constrain(x[0] * x[1] * x[2] * x[3], 25.0..);
 //! model.equate(x.iter().map(|x| x.pow(2)).sum::<Expression>(), 40.0);
 //!
-//! let solution = Solver::new(Settings::default()).solve_model(&mut model)?;
+//! let solution = nonlinear::solve(&mut model, &Settings::default())?;
 //! assert_eq!(solution.status, Status::Optimal);
 //! assert!((solution.objective - 17.0140173).abs() < 1e-6);
 //! # Ok::<(), karush::Error>(())
@@ -22,14 +22,19 @@
 //! Or implement [`NonlinearProblem`], and test its derivatives with [`check_derivatives`]. To try a
 //! method of your own, see [`methods`].
 
-mod catalogue;
-mod solve;
+mod drive;
+pub mod methods;
 
-pub use catalogue::method;
-pub use karush_algorithms::nonlinear as methods;
+pub(crate) use drive::drive;
 pub use karush_core::expression::{Expression, Formulas, Model, Variable};
 pub use karush_core::nonlinear::{
     AsNonlinear, Complementarity, Derivative, DerivativeFault, Entry, EvaluationError, Evaluations,
     Form, NonlinearError, NonlinearProblem, Outline, Structure, check_derivatives,
 };
-pub(crate) use solve::solve;
+
+use crate::{Error, Settings, Solution, Solver};
+
+/// Solves one model, as [`Solver::solve_model`] does.
+pub fn solve(model: &mut Model, settings: &Settings) -> Result<Solution, Error> {
+    Solver::new(settings.clone()).solve_model(model)
+}

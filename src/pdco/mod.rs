@@ -35,7 +35,6 @@ mod matrix_free;
 mod program;
 mod run;
 
-pub use karush_core::settings::PdcoSettings;
 pub use karush_formulations::regularized::{
     CallbackError, Diagonal, Hessian, Objective, SmoothError, SmoothProblem, SmoothProblemBuilder,
 };

@@ -2,9 +2,10 @@
 
 use karush_algorithms::convex::{Budget, Referee, Run, StepRule, gondzio, mehrotra};
 
-use super::{Error, Setup, Solution, Structure};
+use super::{Setup, Solution, Structure};
+use crate::defaults::CONVEX_ALGORITHM;
 use crate::seams::{LeastSquaresStart, LinearSystem, ProblemData, StartPoint};
-use crate::{Accuracy, Algorithm, CONVEX_ALGORITHM, Phase, Status, StopTest, Tolerances};
+use crate::{Accuracy, Algorithm, Error, Phase, Statistics, Status, StopTest, Tolerances};
 
 type VariablesOf<S> = <<S as Structure>::Data as ProblemData>::Variables;
 
@@ -45,8 +46,11 @@ pub fn attempt<S: Structure>(
         algorithm,
         formulation: setup.names().0.into(),
         backend: setup.names().1.into(),
-        time: budget.elapsed(),
-        work: system.work(),
+        statistics: Statistics {
+            total_time: budget.elapsed(),
+            linear: system.work(),
+            ..Statistics::default()
+        },
     })
 }
 

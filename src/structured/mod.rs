@@ -10,27 +10,21 @@
 //! let solution = structured::solve(&svm, &Settings::default())?;
 //! assert_eq!(solution.status, Status::Optimal);
 //! assert!((solution.answer.intercept + 2.0).abs() < 1e-6);
-//! # Ok::<(), structured::Error>(())
+//! # Ok::<(), karush::Error>(())
 //! ```
 //!
 //! All are run by the same `mehrotra` and `gondzio` as a sparse program, and so is a [`Structure`]
 //! of your own.
 
 mod attempt;
-mod error;
 mod solver;
 
-pub use error::Error;
 pub use karush_formulations::structured::{
-    BoundQp, DataError, DenseLdl, DenseQp, Features, Huber, LinearModel, LowRankQp, Setup,
-    Structure, Svm,
+    BoundQp, DataError, DenseQp, Features, Huber, LinearModel, LowRankQp, Setup, Structure, Svm,
 };
-pub use solver::{Solver, registry, solve};
+pub use solver::solve;
 
-use std::time::Duration;
-
-use crate::seams::LinearWork;
-use crate::{Accuracy, Algorithm, Status};
+use crate::{Accuracy, Algorithm, Statistics, Status};
 
 /// The answer to a structured problem, and how it was reached.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,8 +49,6 @@ pub struct Solution<A> {
     pub formulation: String,
     /// The name of the backend that solved it.
     pub backend: String,
-    /// The time of the whole solve.
-    pub time: Duration,
-    /// The work of the linear system.
-    pub work: LinearWork,
+    /// Counts and times.
+    pub statistics: Statistics,
 }

@@ -3,113 +3,74 @@
 use karush_algorithms::convex::{Budget, Convexity, StepRule, convexity};
 use karush_algorithms::presolve::Reductions;
 use karush_core::check::crossed_limits;
+use karush_formulations::structured::DenseLdl;
 
 use super::attempt::attempt;
-use super::{DenseLdl, Error, Setup, Solution, Structure};
+use super::{Setup, Solution, Structure};
 use crate::convex::{Memory, Pipeline};
-use crate::extension::ExtendedRegistry;
 use crate::seams::{Curvature, DefaultStopTest, LeastSquaresStart, LinearError};
 use crate::{
-    Algorithm, CancelFlag, Monitor, Point, QuadraticProgram, Registry, RegistryError, Settings,
-    Status, StopTest, builtin_registry,
+    Algorithm, Error, InvalidSetting, Point, QuadraticProgram, RegistryError, Settings, Solver,
+    Status, StopTest,
 };
 
-/// The built-in parts, and [`DenseLdl`] for the full matrices that structures make.
-pub fn registry() -> Registry {
-    let mut registry = builtin_registry();
-    registry.add_backend(DenseLdl::default()).expect("the built-in names are distinct");
-    registry
-}
-
-/// Solves one structured problem.
+/// Solves one problem, as [`Solver::solve_structured`] does.
 pub fn solve<S: Structure>(
     structure: &S,
     settings: &Settings,
 ) -> Result<Solution<S::Answer>, Error> {
-    Solver::new(settings.clone()).solve(structure)
-}
-
-/// Solves structured problems, with the limits, monitor and registry of a [`crate::Solver`].
-///
-/// A structure has its own formulation and scaling, and needs no presolve. The algorithm is
-/// `mehrotra` or `gondzio`.
-pub struct Solver {
-    settings: Settings,
-    registry: ExtendedRegistry,
-    monitor: Option<Box<dyn Monitor>>,
-    stop_test: Box<dyn StopTest>,
-    cancel: CancelFlag,
+    Solver::new(settings.clone()).solve_structured(structure)
 }
 
 impl Solver {
-    /// A silent solver with the backends of [`registry`].
-    pub fn new(settings: Settings) -> Self {
-        let registry = ExtendedRegistry::new(registry());
-        let stop_test = Box::new(DefaultStopTest::default());
-        Self { settings, registry, monitor: None, stop_test, cancel: CancelFlag::default() }
-    }
-
-    /// Takes backends from this registry, besides the plugins of the settings.
-    #[must_use]
-    pub fn with_registry(self, registry: Registry) -> Self {
-        Self { registry: ExtendedRegistry::new(registry), ..self }
-    }
-
-    /// Shows every iterate to a monitor.
-    #[must_use]
-    pub fn with_monitor(self, monitor: impl Monitor + 'static) -> Self {
-        Self { monitor: Some(Box::new(monitor)), ..self }
-    }
-
-    /// Replaces the stop test.
-    #[must_use]
-    pub fn with_stop_test(self, stop_test: impl StopTest + 'static) -> Self {
-        Self { stop_test: Box::new(stop_test), ..self }
-    }
-
-    /// A flag that stops this solver from another thread. It stays set until it is reset.
-    pub fn cancel_flag(&self) -> CancelFlag {
-        self.cancel.clone()
-    }
-
-    /// Refuses settings that no structure can follow, and loads their plugins. [`solve`](Self::solve)
-    /// does this itself; call it to hear of a mistake before you read large data.
-    pub fn validate(&mut self) -> Result<(), Error> {
+    /// Refuses settings that no structure can follow, and loads their plugins.
+    pub(crate) fn prepare_for_structures(&mut self) -> Result<(), Error> {
+        self.prepare()?;
         let settings = &self.settings;
-        settings.validate().map_err(crate::Error::from)?;
-        let unsuitable = |setting, value: &str, expected| Error::Unsuitable {
-            setting,
-            value: value.into(),
-            expected,
-        };
+        let refuse =
+            |setting, value, expected| Err(InvalidSetting::new(setting, value, expected).into());
         let is_foreign =
             |chosen: &Algorithm| !matches!(chosen, Algorithm::Mehrotra | Algorithm::Gondzio);
         if let Some(algorithm) = settings.chosen_algorithm().filter(is_foreign) {
-            return Err(unsuitable("algorithm", algorithm.name(), "mehrotra or gondzio"));
+            return refuse(
+                "algorithm",
+                algorithm.name(),
+                "mehrotra or gondzio for a structured problem",
+            );
         }
         if let Some(formulation) = &settings.formulation {
-            return Err(unsuitable("formulation", formulation, "left out, since it has its own"));
+            return refuse(
+                "formulation",
+                formulation,
+                "left out for a structured problem, which has its own",
+            );
         }
         if !settings.scaling {
-            return Err(unsuitable("scaling", "off", "on"));
+            return refuse("scaling", "off", "on for a structured problem");
         }
-        self.registry.follow(settings)?;
         let named = settings.backend.as_deref().map(|name| self.registry.current().backend(name));
         named.transpose().map_err(RegistryError::from)?;
         Ok(())
     }
 
-    /// Solves a problem.
+    /// Solves a [`structured`](super) problem, by `mehrotra` or `gondzio`. A structure has its own
+    /// formulation and scaling, and needs no presolve.
     ///
     /// If the run stalls, the general solver takes over on the structure's
     /// [expanded](Structure::expanded) problem, where it can prove that there is no solution.
     /// Without one the run is repeated with cautious steps. A warning tells of either.
-    pub fn solve<S: Structure>(&mut self, structure: &S) -> Result<Solution<S::Answer>, Error> {
-        self.validate()?;
+    pub fn solve_structured<S: Structure>(
+        &mut self,
+        structure: &S,
+    ) -> Result<Solution<S::Answer>, Error> {
+        self.prepare_for_structures()?;
         let (settings, registry) = (&self.settings, self.registry.current());
         let mut budget = Budget::new(settings, &self.cancel, self.monitor.as_deref_mut());
-        let (stop_test, mut memory) = (&mut *self.stop_test, Memory::default());
-        let expanded = structure.expanded();
+        let stop_test: &mut dyn StopTest = match &mut self.stop_test {
+            Some(chosen) => &mut **chosen,
+            None => &mut DefaultStopTest::default(),
+        };
+        let (expanded, mut memory) = (structure.expanded(), Memory::default());
 
         let mut first = None;
         if expanded.is_none_or(|program| crossed_limits(program).is_empty()) {
@@ -162,8 +123,7 @@ fn contract<S: Structure>(
         algorithm: general.algorithm,
         formulation: general.formulation,
         backend: general.backend,
-        time: general.statistics.total_time,
-        work: general.statistics.linear,
+        statistics: general.statistics,
     })
 }
 
@@ -171,7 +131,7 @@ fn contract<S: Structure>(
 fn join<A>(first: Option<Solution<A>>, mut second: Solution<A>, warning: String) -> Solution<A> {
     let Some(first) = first else { return second };
     second.warnings = [first.warnings, vec![warning], second.warnings].concat();
-    second.work += first.work;
+    second.statistics.linear += first.statistics.linear;
     let is_first_better =
         first.accuracy.zip(second.accuracy).is_some_and(|(a, b)| a.excess() < b.excess());
     if second.status == Status::Optimal || !is_first_better {

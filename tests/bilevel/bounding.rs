@@ -1,9 +1,9 @@
 //! The bounding procedure, on small problems.
 
 use fastrand::Rng;
-use karush::bilevel::{self, BilevelProblem, Follower, Guarantee, Objective, Solver};
+use karush::bilevel::{self, BilevelProblem, Follower, Objective};
 use karush::integer::{DefaultEngine, Engine, Outcome, Request, Watch};
-use karush::{Algorithm, QuadraticProgram, Settings, Status, VariableKind};
+use karush::{Algorithm, Guarantee, QuadraticProgram, Settings, Solver, Status, VariableKind};
 
 use crate::pricing::{brute_force, draw, joined, shop};
 use crate::support::{assert_near, solved, with};
@@ -26,8 +26,8 @@ fn it_agrees_with_brute_force_in_any_units() {
             (Status::Optimal, Some(Guarantee::Global)),
             "seed {seed}"
         );
-        assert_near(solution.objective.unwrap() / unit, expected / unit);
-        let x = solution.x.unwrap();
+        assert_near(solution.objective / unit, expected / unit);
+        let x = solution.x;
         assert!(
             bilevel::verify(&problem, &x, &DefaultEngine::default(), &Request::default()).is_ok()
         );
@@ -44,15 +44,15 @@ fn limited_subproblems_keep_the_optimum_between_the_bound_and_a_verified_point()
         settings.bilevel.bounding.subproblem_nodes = Some([1, 6, 1000][seed as usize % 3]);
         settings.bilevel.bounding.penalty = [1e3, 1e-3][seed as usize / 30];
         settings.bilevel.bounding.stall_iterations = 3;
-        settings.bilevel.max_nodes = Some(50);
+        settings.max_nodes = Some(50);
         let (solution, sign) =
             (bilevel::solve(&problem, &settings).unwrap(), problem.joint().sense().sign());
-        assert!(solution.nodes < 50, "seed {seed}");
+        assert!(solution.iterations < 50, "seed {seed}");
         let optimum = brute_force(&problem, 1.0).map_or(f64::INFINITY, |value| sign * value);
         assert!(solution.bound.is_none_or(|bound| sign * bound <= optimum + 1e-6), "seed {seed}");
         match solution.status {
-            Status::Optimal => assert_near(sign * solution.objective.unwrap(), optimum),
-            Status::Feasible => assert!(sign * solution.objective.unwrap() >= optimum - 1e-6),
+            Status::Optimal => assert_near(sign * solution.objective, optimum),
+            Status::Feasible => assert!(sign * solution.objective >= optimum - 1e-6),
             Status::Infeasible => assert_eq!(optimum, f64::INFINITY),
             status => assert_eq!(status, Status::IterationLimit, "seed {seed}"),
         }
@@ -93,36 +93,38 @@ fn an_unfinished_follower_makes_the_point_an_estimate_and_the_search_stalls() {
         (solution.status, solution.guarantee),
         (Status::IterationLimit, Some(Guarantee::Estimate))
     );
-    assert_near(solution.objective.unwrap(), 4.0);
+    assert_near(solution.objective, 4.0);
     assert_near(solution.bound.unwrap(), 5.0);
     assert_near(solution.followers[0].gap, 1.0);
     assert_eq!(
-        (solution.nodes, &solution.notes[0][..]),
+        (solution.iterations, &solution.warnings[0][..]),
         (12, "10 iterations gave no cut that moved a bound")
     );
-    assert!(solution.notes[1].starts_with("the point is an estimate"));
+    assert!(solution.warnings[1].starts_with("the point is an estimate"));
 }
 
 #[test]
 fn a_gap_a_limit_or_cancelling_ends_it_with_a_point_and_a_bound() {
     let problem = joined(shop(&[3.0, 4.0, 7.0, 10.0]));
-    assert_near(solved(&problem).objective.unwrap(), 14.0);
+    assert_near(solved(&problem).objective, 14.0);
     let mut all = [(); 3].map(|()| Settings::default());
     all[0].bilevel.bounding.absolute_gap = 30.0;
-    all[1].bilevel.gap = 0.99;
-    all[2].bilevel.max_nodes = Some(1);
+    all[1].gap = 0.99;
+    all[2].max_nodes = Some(1);
     let first = |settings: &Settings| {
         let solution = bilevel::solve(&problem, settings).unwrap();
         (solution.status, solution.objective, solution.bound)
     };
-    assert_eq!(first(&all[0]), (Status::Feasible, Some(10.0), Some(40.0)));
-    assert_eq!(first(&all[2]), (Status::IterationLimit, Some(10.0), Some(40.0)));
+    assert_eq!(first(&all[0]), (Status::Feasible, 10.0, Some(40.0)));
+    assert_eq!(first(&all[2]), (Status::IterationLimit, 10.0, Some(40.0)));
     assert_ne!(first(&all[1]).2, Some(40.0));
 
     let solver = Solver::new(Settings::default());
-    let flag = solver.cancel_flag();
-    let stopped = solver.with_monitor(move |_| flag.cancel()).solve_bilevel(&problem).unwrap();
-    assert_eq!((stopped.status, stopped.objective), (Status::Interrupted, Some(10.0)));
+    let stopped = solver
+        .with_monitor(|_: &karush::Iteration| std::ops::ControlFlow::Break(()))
+        .solve_bilevel(&problem)
+        .unwrap();
+    assert_eq!((stopped.status, stopped.objective), (Status::Interrupted, 10.0));
     assert_eq!(stopped.guarantee, Some(Guarantee::Heuristic));
 }
 
@@ -138,7 +140,8 @@ fn an_unbounded_relaxation_is_told_from_an_unbounded_problem() {
         followers.push(Follower::new([extra], [], [Objective::minimize([(extra, cost)])]));
         let solution = solved(&joined((model, followers)));
         assert_eq!(solution.status, status);
-        assert_eq!(solution.objective, (status == Status::Optimal).then_some(4.0));
+        assert_eq!(solution.objective == 4.0, status == Status::Optimal);
+        assert_eq!(solution.x.is_empty(), status != Status::Optimal);
     }
 }
 

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 use karush::VariableKind::{self, Continuous, Integer};
-use karush::bilevel::{BilevelProblem, Follower, Guarantee, Model, Objective};
-use karush::{Sense, Status};
+use karush::bilevel::{BilevelProblem, Follower, Model, Objective};
+use karush::{Guarantee, Sense, Status};
 
 use crate::support::{Shape, assert_near, brute_force, is_efficient, solved, split};
 
@@ -28,11 +28,11 @@ fn assert_agreement(leader: &[VariableKind], follower: &[VariableKind]) {
         };
         assert_eq!(solution.guarantee, Some(Guarantee::Global), "seed {seed}: {solution:?}");
         assert!(
-            (solution.objective.unwrap() - optimum).abs() < 1e-6,
+            (solution.objective - optimum).abs() < 1e-6,
             "seed {seed}: {optimum}, {solution:?}"
         );
-        assert!(is_efficient(&problem, solution.x.as_ref().unwrap()), "seed {seed}");
-        branched += u64::from(solution.nodes > 1);
+        assert!(is_efficient(&problem, &solution.x), "seed {seed}");
+        branched += u64::from(solution.iterations > 1);
     }
     assert!(branched > SEEDS / 5 && infeasible > 0, "{branched} branched, {infeasible} infeasible");
 }
@@ -97,8 +97,9 @@ fn units_do_not_change_the_optimum() {
         let (problem, unit) = (shape.draw(random), 10.0_f64.powi(random.i32(-9..=9)));
         let (plain, scaled) = (solved(&problem), solved(&rescaled(&problem, random, unit)));
         assert_eq!(scaled.status, plain.status, "seed {seed}: {scaled:?}");
-        if let Some(objective) = plain.objective {
-            let found = scaled.objective.unwrap() / unit + problem.joint().constant();
+        if plain.guarantee.is_some() {
+            let objective = plain.objective;
+            let found = scaled.objective / unit + problem.joint().constant();
             assert!((found - objective).abs() < 1e-5, "seed {seed}: {found}, not {objective}");
         }
     }
@@ -115,6 +116,6 @@ fn linking_coefficients_need_no_common_step() {
         model.add_costs(terms(0));
         let rows = [(); 2].map(|()| model.row("", terms(0), ..=0.5));
         let problem = split(&model, Follower::new(2..4, rows, [Objective::minimize(terms(2))]));
-        assert_near(solved(&problem).objective.unwrap(), brute_force(&problem).unwrap());
+        assert_near(solved(&problem).objective, brute_force(&problem).unwrap());
     }
 }

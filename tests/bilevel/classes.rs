@@ -26,8 +26,8 @@ fn an_unbounded_relaxation_does_not_hide_the_optimum() {
     for kind in KINDS {
         let (model, follower) = chase(kind);
         let solution = solved(&split(&model, follower));
-        assert_eq!((solution.status, solution.x), (Status::Optimal, Some(vec![4.0, 7.0])));
-        assert_eq!((solution.objective, solution.bound), (Some(3.0), Some(3.0)));
+        assert_eq!((solution.status, solution.x), (Status::Optimal, vec![4.0, 7.0]));
+        assert_eq!((solution.objective, solution.bound), (3.0, Some(3.0)));
         assert_eq!(solution.followers[0].objectives, [21.0]);
         assert_eq!(solution.followers[0].multipliers.is_some(), kind == VariableKind::Continuous);
     }
@@ -65,8 +65,8 @@ fn each_cause_of_infeasibility_is_named() {
     for kind in KINDS {
         let cause = |model: &Model, follower| {
             let solution = solved(&split(model, follower));
-            assert_eq!((solution.status, solution.x), (Status::Infeasible, None));
-            solution.notes.join("\n")
+            assert_eq!((solution.status, solution.x), (Status::Infeasible, vec![]));
+            solution.warnings.join("\n")
         };
         let (mut model, follower) = chase(kind);
         let greedy = Follower::new([1], [0], [Objective::maximize([(1, 1.0)])]);
@@ -83,7 +83,7 @@ fn an_unbounded_problem_returns_its_ray() {
     let (mut model, follower) = chase(VariableKind::Continuous);
     model.restate(0, VariableKind::Continuous, 0.0..);
     let solution = solved(&split(&model, follower));
-    assert_eq!((solution.status, solution.x), (Status::Unbounded, Some(vec![0.5, 1.0])));
+    assert_eq!((solution.status, solution.x), (Status::Unbounded, vec![0.5, 1.0]));
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn an_unbounded_link_to_an_integer_follower_yields_no_claim() {
     let solution = solved(&split(&model, follower));
     assert!(matches!(solution.status, Status::Feasible | Status::NumericalFailure), "{solution:?}");
     assert_eq!(solution.bound, None);
-    assert!(solution.notes[0].contains("give it bounds"));
+    assert!(solution.warnings[0].contains("give it bounds"));
 }
 
 #[test]
@@ -104,7 +104,7 @@ fn followers_of_both_kinds_share_one_search() {
     model.row("together", [(1, 1.0), (z, 1.0)], ..=8.5);
     let second = Follower::new([z], [room], [Objective::maximize([(z, 1.0)])]);
     let solution = solved(&BilevelProblem::new(model.build().unwrap(), [first, second]).unwrap());
-    assert_eq!((solution.status, solution.x), (Status::Optimal, Some(vec![3.0, 5.0, 3.0])));
+    assert_eq!((solution.status, solution.x), (Status::Optimal, vec![3.0, 5.0, 3.0]));
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn a_convex_quadratic_follower_is_solved_and_a_concave_one_refused() {
             [Objective::new(sense, []).with_products([(y, y, 1.0), (x, y, -2.0), (x, x, 1.0)])],
         )
     };
-    assert_eq!(solved(&split(&model, follower(Sense::Minimize))).x, Some(vec![2.0, 2.0]));
+    assert_eq!(solved(&split(&model, follower(Sense::Minimize))).x, vec![2.0, 2.0]);
     assert!(refusal(&split(&model, follower(Sense::Maximize))).contains("nonconvex followers"));
 }
 
@@ -153,7 +153,7 @@ fn revenue_from_prices_is_maximized_exactly() {
         let best = customers.iter().map(|one| revenue(one.0)).fold(0.0, f64::max);
         let solution = solved(&market(&customers, VariableKind::Continuous, sense));
         assert_eq!(solution.status, Status::Optimal);
-        assert_near(solution.objective.unwrap(), best);
+        assert_near(solution.objective, best);
     }
 }
 

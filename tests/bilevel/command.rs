@@ -106,7 +106,7 @@ fn misuse_is_refused_with_its_cause() {
         ("--algorithm gondzio", "--no-aux solves the MPS file alone"),
         ("--no-aux --algorithm bilevel-global", "needs a follower"),
         ("--backend dense", "solves no Newton system"),
-        ("--gap 2", "bilevel.gap"),
+        ("--gap 2", "setting gap"),
         ("--output p.aux", "it is an input file"),
     ];
     for (flags, expected) in cases {

@@ -2,13 +2,13 @@
 
 use fastrand::Rng;
 use karush::VariableKind::{Continuous, Integer, SemiContinuous};
-use karush::integer::{self, Engine, Model, Outcome, Request, Solver, Watch};
-use karush::{QuadraticProgram, Sense, Settings, Status};
+use karush::integer::{Engine, Model, Outcome, Request, Watch};
+use karush::{QuadraticProgram, Sense, Settings, Solver, Status};
 
 use crate::support::{Shape, assert_near, dot, slabs, vertices};
 
-fn solved(model: &Model) -> Outcome {
-    integer::solve(&model.build().unwrap(), &Settings::default()).unwrap()
+fn solved(model: &Model) -> karush::Solution {
+    karush::solve(&model.build().unwrap(), &Settings::default()).unwrap()
 }
 
 #[test]
@@ -19,9 +19,9 @@ fn mixed_problems_agree_with_brute_force() {
         let (sign, points) = (problem.sense().sign(), vertices(&problem, &slabs(&problem, 0..4)));
         let least =
             points.iter().map(|x| sign * dot(problem.linear(), x)).fold(f64::INFINITY, f64::min);
-        let outcome = integer::solve(&problem, &Settings::default()).unwrap();
+        let outcome = karush::solve(&problem, &Settings::default()).unwrap();
         assert_eq!(outcome.status, Status::Optimal);
-        assert_near(outcome.objective.unwrap(), sign * least + problem.constant());
+        assert_near(outcome.objective, sign * least + problem.constant());
     }
 }
 
@@ -34,7 +34,7 @@ fn a_semi_continuous_variable_is_zero_or_within_its_bounds() {
             let x = model.variable("", SemiContinuous, bounds);
             model.row("", [(x, sign)], need..);
             model.add_costs([(x, sign)]);
-            assert_near(solved(&model).x.unwrap()[0], sign * expected);
+            assert_near(solved(&model).x[0], sign * expected);
         }
     }
 }
@@ -48,7 +48,7 @@ fn unbounded_needs_a_whole_point_as_well_as_a_ray() {
         model.add_costs([(x, 1.0)]);
         let outcome = solved(&model);
         assert_eq!(outcome.status, status);
-        assert_eq!(outcome.x, (status == Status::Unbounded).then(|| vec![1.0, 0.0]));
+        assert_eq!(outcome.x, if status == Status::Unbounded { vec![1.0, 0.0] } else { vec![] });
     }
 }
 
@@ -59,10 +59,7 @@ fn a_huge_integer_is_never_called_infeasible() {
     model.row("", [(x, 1.0)], 5e9..);
     model.add_costs([(x, 1.0)]);
     let outcome = solved(&model);
-    assert!(
-        outcome.objective == Some(5e9) || outcome.status == Status::NumericalFailure,
-        "{outcome:?}"
-    );
+    assert!(outcome.objective == 5e9 || outcome.status == Status::NumericalFailure, "{outcome:?}");
 }
 
 #[test]
@@ -73,7 +70,7 @@ fn an_unbounded_integer_that_costs_nothing_does_no_harm() {
         model.row("", [(idle, sign), (x, -2.0)], 0.0..);
         model.add_costs([(x, 1.0)]);
         let outcome = solved(&model);
-        assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(4.0)));
+        assert_eq!((outcome.status, outcome.objective), (Status::Optimal, 4.0));
     }
 }
 
@@ -89,7 +86,7 @@ fn a_quadratic_objective_is_refused() {
     let mut model = Model::new(Sense::Minimize);
     let [x, y] = [model.integer("x", ..), model.variable("y", Continuous, ..)];
     model.add_products([(x, y, 1.0)]);
-    let error = integer::solve(&model.build().unwrap(), &Settings::default()).unwrap_err();
+    let error = karush::solve(&model.build().unwrap(), &Settings::default()).unwrap_err();
     assert!(error.to_string().ends_with("quadratic objectives: the objective multiplies x by y"));
 }
 
@@ -124,6 +121,6 @@ fn a_faulty_engine_fails_rather_than_lies() {
     ];
     for (engine, status) in cases {
         let mut solver = Solver::new(Settings::default()).with_engine(engine);
-        assert_eq!(solver.solve_integer(&model.build().unwrap()).unwrap().status, status);
+        assert_eq!(solver.solve(&model.build().unwrap()).unwrap().status, status);
     }
 }

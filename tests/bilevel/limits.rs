@@ -1,8 +1,10 @@
 //! A stopped search keeps its best point and a valid bound.
 
+use std::ops::ControlFlow;
+
 use fastrand::Rng;
-use karush::bilevel::{self, BilevelProblem, Follower, Guarantee, Model, Objective, Solver};
-use karush::{Sense, Settings, Status, integer};
+use karush::bilevel::{self, BilevelProblem, Follower, Model, Objective};
+use karush::{Guarantee, Iteration, Sense, Settings, Solver, Status};
 
 use crate::support::{Shape, solved, split};
 
@@ -29,15 +31,15 @@ fn endless() -> (Model, Vec<(usize, f64)>) {
 fn at_every_node_limit_the_optimum_lies_between_the_bound_and_the_point() {
     let problem = sizeable();
     let (full, sign) = (solved(&problem), problem.joint().sense().sign());
-    let (optimum, mut with_point) = (sign * full.objective.unwrap(), 0);
-    for limit in (0..full.nodes).step_by(1 + full.nodes / 25) {
+    let (optimum, mut with_point) = (sign * full.objective, 0);
+    for limit in (0..full.iterations).step_by(1 + full.iterations / 25) {
         let mut settings = Settings::default();
-        settings.bilevel.max_nodes = Some(limit);
+        settings.max_nodes = Some(limit);
         let stopped = bilevel::solve(&problem, &settings).unwrap();
-        assert_eq!((stopped.status, stopped.nodes), (Status::IterationLimit, limit));
+        assert_eq!((stopped.status, stopped.iterations), (Status::IterationLimit, limit));
         assert!(stopped.bound.map_or(limit == 0, |bound| sign * bound <= optimum + 1e-7));
-        if let Some(objective) = stopped.objective {
-            assert!(sign * objective >= optimum - 1e-7 && stopped.followers[0].gap < 1e-7);
+        if !stopped.x.is_empty() {
+            assert!(sign * stopped.objective >= optimum - 1e-7 && stopped.followers[0].gap < 1e-7);
             assert_eq!(stopped.guarantee, Some(Guarantee::Heuristic));
             with_point += 1;
         }
@@ -48,48 +50,49 @@ fn at_every_node_limit_the_optimum_lies_between_the_bound_and_the_point() {
 #[test]
 fn a_gap_ends_the_search_early_without_a_claim() {
     let mut settings = Settings::default();
-    settings.bilevel.gap = 0.9;
+    settings.gap = 0.9;
     let (early, full) = (bilevel::solve(&sizeable(), &settings).unwrap(), solved(&sizeable()));
     assert_eq!(early.status, Status::Feasible);
-    assert!(early.nodes < full.nodes);
+    assert!(early.iterations < full.iterations);
 }
 
 #[test]
 fn results_repeat_exactly() {
     let [first, second] = [(); 2].map(|()| solved(&sizeable()));
-    assert_eq!((first.x, first.nodes), (second.x, second.nodes));
+    assert_eq!((first.x, first.iterations), (second.x, second.iterations));
 }
 
 fn cancelled_at_first_point() -> Solver {
-    let solver = Solver::new(Settings::default());
-    let flag = solver.cancel_flag();
-    solver.with_monitor(move |progress| {
-        if progress.objective.is_some() {
-            flag.cancel();
+    Solver::new(Settings::default()).with_monitor(|state: &Iteration| {
+        match state.objective().is_nan() {
+            true => ControlFlow::Continue(()),
+            false => ControlFlow::Break(()),
         }
     })
 }
 
 #[test]
 fn cancelling_returns_the_incumbent() {
-    let solution = cancelled_at_first_point().solve_bilevel(&sizeable()).unwrap();
+    let mut solver = cancelled_at_first_point();
+    let solution = solver.solve_bilevel(&sizeable()).unwrap();
+    assert!(!solver.cancel_flag().is_cancelled());
     assert_eq!(solution.status, Status::Interrupted);
-    assert!(solution.x.is_some() && solution.followers.len() == 1);
+    assert!(!solution.x.is_empty() && solution.followers.len() == 1);
 
-    let outcome = cancelled_at_first_point().solve_integer(&endless().0.build().unwrap()).unwrap();
+    let outcome = cancelled_at_first_point().solve(&endless().0.build().unwrap()).unwrap();
     assert_eq!(outcome.status, Status::Interrupted);
-    assert!(outcome.x.is_some());
+    assert!(!outcome.x.is_empty());
 }
 
 #[test]
 fn limits_hold_inside_the_engine() {
     let ((model, errors), mut settings) = (endless(), Settings::default());
-    settings.bilevel.max_nodes = Some(100);
-    let outcome = integer::solve(&model.build().unwrap(), &settings).unwrap();
-    assert_eq!((outcome.status, outcome.nodes), (Status::IterationLimit, 100));
+    settings.max_nodes = Some(100);
+    let outcome = karush::solve(&model.build().unwrap(), &settings).unwrap();
+    assert_eq!((outcome.status, outcome.iterations), (Status::IterationLimit, 100));
 
     settings.time_limit = Some(0.1);
     let problem = split(&model, Follower::new(0..74, 0..7, [Objective::minimize(errors)]));
     let solution = bilevel::solve(&problem, &settings).unwrap();
-    assert_eq!((solution.status, solution.x), (Status::TimeLimit, None));
+    assert_eq!((solution.status, solution.x), (Status::TimeLimit, vec![]));
 }

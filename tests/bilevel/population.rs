@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use karush::VariableKind::{Continuous, Integer};
-use karush::bilevel::{self, BilevelProblem, Follower, Guarantee, Model, Objective, Solver};
+use karush::bilevel::{self, BilevelProblem, Follower, Model, Objective};
 use karush::integer::{DefaultEngine, Engine, Outcome, Request, Watch};
-use karush::{Algorithm, QuadraticProgram, Sense, Settings, Status};
+use karush::{Algorithm, Guarantee, QuadraticProgram, Sense, Settings, Solver, Status};
 
 use crate::pricing::{self, joined, shop};
 use crate::support::{Shape, assert_near, brute_force, split, with};
@@ -25,7 +25,7 @@ fn brief() -> [Settings; 2] {
 /// How far the search ends from the optimum, if it finds a point. That point must be verified.
 fn loss(problem: &BilevelProblem, optimum: Option<f64>, settings: &Settings) -> Option<f64> {
     let solution = bilevel::solve(problem, settings).unwrap();
-    let Some(x) = solution.x else {
+    let Some(x) = Some(solution.x).filter(|x| !x.is_empty()) else {
         assert_eq!(solution.status, Status::IterationLimit);
         return None;
     };
@@ -34,7 +34,7 @@ fn loss(problem: &BilevelProblem, optimum: Option<f64>, settings: &Settings) -> 
         (Status::Feasible, Some(Guarantee::Heuristic))
     );
     assert!(bilevel::verify(problem, &x, &DefaultEngine::default(), &Request::default()).is_ok());
-    let loss = problem.joint().sense().sign() * (solution.objective.unwrap() - optimum.unwrap());
+    let loss = problem.joint().sense().sign() * (solution.objective - optimum.unwrap());
     assert!(loss >= -1e-6);
     Some(loss)
 }
@@ -77,7 +77,7 @@ fn the_seed_decides_the_result_and_the_threads_do_not() {
         let mut run = |seed, threads| {
             (settings.bilevel.population.seed, settings.threads) = (seed, threads);
             let solution = bilevel::solve(&problem, &settings).unwrap();
-            (solution.x.unwrap(), solution.followers, solution.nodes)
+            (solution.x, solution.followers, solution.iterations)
         };
         let first = run(5, 1);
         assert_eq!([run(5, 2), run(5, 7)], [first.clone(), first.clone()]);
@@ -139,7 +139,7 @@ fn the_repair_meets_one_row_or_several_with_any_decimals() {
         {
             for decimals in [None, Some(2)] {
                 settings.bilevel.population.decimals = decimals;
-                let x = bilevel::solve(&blend(&rows), &settings).unwrap().x.unwrap();
+                let x = bilevel::solve(&blend(&rows), &settings).unwrap().x;
                 assert!((optimum - 0.15..=optimum + 1e-9).contains(&x[0]), "{x:?}");
                 assert!(decimals.is_none() || x.iter().all(|x| (x * 100.0).round() / 100.0 == *x));
             }
@@ -159,7 +159,7 @@ fn a_search_that_is_stuck_mutates_its_way_on() {
         let mut best = |generations, patience| {
             (settings.bilevel.population.generations, settings.bilevel.population.patience) =
                 (generations, patience);
-            bilevel::solve(&joined(shop(&[10.0])), &settings).unwrap().objective.unwrap()
+            bilevel::solve(&joined(shop(&[10.0])), &settings).unwrap().objective
         };
         let first = best(0, 5);
         assert_eq!([best(5, 5), best(60, 60)], [first; 2]);
@@ -176,16 +176,10 @@ fn ties_go_to_the_leader_on_request_and_the_high_point_can_prove_the_result() {
         let problem = split(&model, Follower::new([y], [], [Objective::minimize([])]));
         settings.bilevel.population.optimistic = true;
         let found = bilevel::solve(&problem, &settings).unwrap();
-        assert_eq!(
-            (found.status, found.objective, found.bound),
-            (Status::Feasible, Some(3.0), None)
-        );
+        assert_eq!((found.status, found.objective, found.bound), (Status::Feasible, 3.0, None));
         settings.bilevel.population.high_point = true;
         let proved = bilevel::solve(&problem, &settings).unwrap();
-        assert_eq!(
-            (proved.status, proved.objective, proved.nodes),
-            (Status::Optimal, Some(3.0), 1)
-        );
+        assert_eq!((proved.status, proved.objective, proved.iterations), (Status::Optimal, 3.0, 1));
         assert_near(
             bilevel::solve(&joined(shop(&[3.0, 4.0])), &settings).unwrap().bound.unwrap(),
             20.0,
@@ -199,16 +193,18 @@ fn limits_and_cancelling_keep_the_best_point() {
     for mut settings in brief() {
         settings.bilevel.population.generations = usize::MAX;
         let solver = Solver::new(settings.clone());
-        let flag = solver.cancel_flag();
-        let stopped = solver.with_monitor(move |_| flag.cancel()).solve_bilevel(&problem).unwrap();
-        assert_eq!((stopped.status, stopped.x.is_some()), (Status::Interrupted, true));
+        let stopped = solver
+            .with_monitor(|_: &karush::Iteration| std::ops::ControlFlow::Break(()))
+            .solve_bilevel(&problem)
+            .unwrap();
+        assert_eq!((stopped.status, stopped.x.is_empty()), (Status::Interrupted, false));
 
         settings.time_limit = Some(0.05);
         assert_eq!(bilevel::solve(&problem, &settings).unwrap().status, Status::TimeLimit);
-        (settings.time_limit, settings.bilevel.max_nodes) = (None, Some(3));
+        (settings.time_limit, settings.max_nodes) = (None, Some(3));
         let stopped = bilevel::solve(&problem, &settings).unwrap();
         assert_eq!(
-            (stopped.status, stopped.nodes, stopped.x.is_some()),
+            (stopped.status, stopped.iterations, !stopped.x.is_empty()),
             (Status::IterationLimit, 3, true)
         );
     }

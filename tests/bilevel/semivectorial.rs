@@ -1,10 +1,10 @@
 //! The methods of Alves and Antunes (2022), for followers with several objectives.
 
 use fastrand::Rng;
-use karush::bilevel::VertexSearch::{self, Enumeration, KthBest, Local};
-use karush::bilevel::{self, BilevelProblem, Follower, Guarantee, Model, Objective, Solution};
+use karush::bilevel::{self, BilevelProblem, Follower, Model, Objective};
 use karush::integer::Request;
-use karush::{Sense, Settings, Status};
+use karush::settings::bilevel::VertexSearch::{self, Enumeration, KthBest, Local};
+use karush::{Guarantee, Sense, Settings, Solution, Status};
 
 use crate::support::{
     Shape, assert_near, brute_force, is_efficient, is_same, slabs, solved, split, vertices,
@@ -51,9 +51,9 @@ fn efficient_set(problem: &BilevelProblem) -> (Vec<Vec<f64>>, usize) {
 #[test]
 fn the_enumeration_solves_example_1_in_6_bases() {
     let solution = solved(&example(LEADER));
-    assert_eq!((solution.status, solution.nodes), (Status::Optimal, 6));
-    assert_near(solution.objective.unwrap(), 12.0);
-    assert!(is_same(&solution.x.unwrap(), &[2.0, 6.0, 2.0]));
+    assert_eq!((solution.status, solution.iterations), (Status::Optimal, 6));
+    assert_near(solution.objective, 12.0);
+    assert!(is_same(&solution.x, &[2.0, 6.0, 2.0]));
     assert!(is_same(&solution.followers[0].objectives, &[10.0, -4.0]));
 }
 
@@ -71,14 +71,14 @@ fn example_1_has_4_efficient_vertices_and_starts_at_c() {
 #[test]
 fn kth_best_descends_through_example_1_in_11_bases() {
     let solution = searched(&example(LEADER), KthBest, 0.0);
-    assert_eq!((solution.status, solution.nodes), (Status::Optimal, 11));
-    assert_near(solution.objective.unwrap(), 12.0);
+    assert_eq!((solution.status, solution.iterations), (Status::Optimal, 11));
+    assert_near(solution.objective, 12.0);
     // Stopped as it leaves E, G and H, it has their values as a bound, and no point.
     for (bases, bound) in [(1, 16.0), (5, 15.0), (8, 14.0)] {
         let mut settings = by(KthBest, 0.0);
-        settings.bilevel.max_nodes = Some(bases);
+        settings.max_nodes = Some(bases);
         let stopped = bilevel::solve(&example(LEADER), &settings).unwrap();
-        assert_eq!((stopped.status, stopped.x), (Status::IterationLimit, None));
+        assert_eq!((stopped.status, stopped.x), (Status::IterationLimit, vec![]));
         assert_near(stopped.bound.unwrap(), bound);
     }
 }
@@ -103,13 +103,13 @@ fn bensons_test_has_the_values_of_example_1() {
 #[test]
 fn a_stopped_enumeration_has_a_feasible_point() {
     let mut settings = Settings::default();
-    settings.bilevel.max_nodes = Some(1);
+    settings.max_nodes = Some(1);
     let stopped = bilevel::solve(&example(LEADER), &settings).unwrap();
     assert_eq!(
         (stopped.status, stopped.guarantee),
         (Status::IterationLimit, Some(Guarantee::Heuristic))
     );
-    assert_near(stopped.objective.unwrap(), 10.0 / 3.0);
+    assert_near(stopped.objective, 10.0 / 3.0);
     assert_near(stopped.bound.unwrap(), 16.0);
 }
 
@@ -118,7 +118,7 @@ fn every_optimal_vertex_is_returned() {
     // The least y2 among the efficient vertices is 2, at A and at B.
     let solution = solved(&example([0.0, 0.0, -1.0]));
     assert_eq!(solution.alternatives.len(), 1);
-    assert_near(solution.x.unwrap()[1] + solution.alternatives[0][1], 6.8);
+    assert_near(solution.x[1] + solution.alternatives[0][1], 6.8);
 }
 
 fn random_problem(seed: u64, coupling_rows: usize) -> BilevelProblem {
@@ -155,14 +155,11 @@ fn the_exact_methods_agree_and_the_local_one_never_exceeds_them() {
         for (search, loss) in [(Enumeration, 0.0), (KthBest, 0.0), (Local, f64::INFINITY)] {
             let solution = searched(&problem, search, loss);
             assert_eq!(solution.status, Status::Optimal, "seed {seed}, {search:?}");
-            assert!(
-                (solution.objective.unwrap() - optimum).abs() < 1e-6,
-                "seed {seed}, {search:?}"
-            );
+            assert!((solution.objective - optimum).abs() < 1e-6, "seed {seed}, {search:?}");
         }
         let mut multistart = by(Local, 0.0);
         multistart.bilevel.local_multistart = true;
-        let shortfall = |solution: &Solution| sign * (solution.objective.unwrap() - optimum);
+        let shortfall = |solution: &Solution| sign * (solution.objective - optimum);
         let local = searched(&problem, Local, 0.0);
         for wider in
             [searched(&problem, Local, 20.0), bilevel::solve(&problem, &multistart).unwrap()]
@@ -170,8 +167,8 @@ fn the_exact_methods_agree_and_the_local_one_never_exceeds_them() {
             assert!((-1e-6..=shortfall(&local) + 1e-6).contains(&shortfall(&wider)), "seed {seed}");
         }
         // Only a high point that is efficient is proved optimal, and that takes no basis.
-        assert_eq!(local.status == Status::Optimal, local.nodes == 0);
-        searches += usize::from(local.nodes > 0);
+        assert_eq!(local.status == Status::Optimal, local.iterations == 0);
+        searches += usize::from(local.iterations > 0);
         misses += usize::from(shortfall(&local) > 1e-6);
     }
     assert!(searches > 100 && misses > 0, "{searches} searches, {misses} misses");
@@ -183,7 +180,7 @@ fn coupling_rows_go_to_kth_best_and_are_refused_by_the_others() {
         let problem = random_problem(seed, 2);
         let solution = solved(&problem);
         match brute_force(&problem) {
-            Some(optimum) => assert_near(solution.objective.unwrap(), optimum),
+            Some(optimum) => assert_near(solution.objective, optimum),
             None => assert_eq!(solution.status, Status::Infeasible),
         }
     }

@@ -1,9 +1,9 @@
 //! Small problems, and an exhaustive search that shares no code with the solver.
 
 use fastrand::Rng;
-use karush::bilevel::{self, BilevelProblem, Follower, Model, Objective, Solution};
+use karush::bilevel::{self, BilevelProblem, Follower, Model, Objective};
 use karush::nalgebra::{DMatrix, DVector};
-use karush::{Algorithm, QuadraticProgram, Sense, Settings, VariableKind};
+use karush::{Algorithm, QuadraticProgram, Sense, Settings, Solution, VariableKind};
 
 pub const SLACK: f64 = 1e-7;
 

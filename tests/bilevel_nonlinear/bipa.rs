@@ -1,8 +1,8 @@
 //! `bipa` against the figures of Colson (2002).
 
-use karush::bilevel::nonlinear::{self, BilevelProblem, BipaSettings};
-use karush::bilevel::{Guarantee, Solution};
-use karush::{Algorithm, Settings, Status};
+use karush::bilevel::nonlinear::{self, BilevelProblem};
+use karush::settings::bipa::BipaSettings;
+use karush::{Algorithm, Guarantee, Settings, Solution, Status};
 
 use crate::colson::{self, Levels, build};
 use crate::{assert_near, named, traced};
@@ -61,10 +61,10 @@ fn bard_2_follows_the_printed_trace_with_big_m_and_without() {
             (solution.status, solution.guarantee),
             (Status::Optimal, Some(Guarantee::Local))
         );
-        assert_near(solution.objective.unwrap(), -6600.0, 1e-5);
+        assert_near(solution.objective, -6600.0, 1e-5);
         assert_near(solution.followers[0].objectives[0], 57.48, 5e-3);
         let printed = [7.36, 3.55, 11.64, 17.45, 0.91, 10.0, 29.09, 0.0];
-        solution.x.unwrap().into_iter().zip(printed).for_each(|(x, at)| assert_near(x, at, 6e-3));
+        solution.x.into_iter().zip(printed).for_each(|(x, at)| assert_near(x, at, 6e-3));
     }
 }
 
@@ -76,7 +76,7 @@ fn the_defaults_reach_the_best_known_values() {
         let expected = if name == "NDP1" { 299.968 } else { best };
         let status = if name == "Dempe92" { Status::Feasible } else { Status::Optimal };
         assert_eq!(solution.status, status, "{name}");
-        assert_near(solution.objective.unwrap(), expected, 1e-4 + 1e-6 * best.abs());
+        assert_near(solution.objective, expected, 1e-4 + 1e-6 * best.abs());
         solution.followers.iter().for_each(|follower| assert_near(follower.gap, 0.0, 1e-5));
     }
 }
@@ -98,8 +98,8 @@ fn the_published_settings_take_the_papers_steps() {
         (colson::outrata(0.0), 3.2077, 15),
     ] {
         let solution = solve(&problem, &published());
-        assert_near(solution.objective.unwrap(), objective, 1e-4);
-        assert_eq!(solution.nodes, iterations, "{objective}");
+        assert_near(solution.objective, objective, 1e-4);
+        assert_eq!(solution.iterations, iterations, "{objective}");
     }
 }
 
@@ -113,10 +113,10 @@ fn five_rejections_are_not_called_convergence() {
         let mut settings = published();
         let solution = solve(&problem, &settings);
         assert_eq!(solution.status, Status::Feasible);
-        assert!(solution.notes.concat().contains("rejected"), "{:?}", solution.notes);
-        assert_near(solution.objective.unwrap(), stalled, 1e-6);
+        assert!(solution.warnings.concat().contains("rejected"), "{:?}", solution.warnings);
+        assert_near(solution.objective, stalled, 1e-6);
         settings.bipa.max_rejections = 40;
-        assert_near(solve(&problem, &settings).objective.unwrap(), best, 1e-4);
+        assert_near(solve(&problem, &settings).objective, best, 1e-4);
     }
 }
 
@@ -129,7 +129,7 @@ fn a_big_m_that_cuts_off_the_optimum_is_reported() {
     });
     let cut = solve(&problem, &published());
     assert_eq!(cut.status, Status::Feasible);
-    assert_near(cut.objective.unwrap(), -100.0, 1e-6);
-    assert!(cut.notes.concat().contains("big_m = 100 was reached"), "{:?}", cut.notes);
-    assert_near(solve(&problem, &Settings::default()).objective.unwrap(), -500.0, 1e-6);
+    assert_near(cut.objective, -100.0, 1e-6);
+    assert!(cut.warnings.concat().contains("big_m = 100 was reached"), "{:?}", cut.warnings);
+    assert_near(solve(&problem, &Settings::default()).objective, -500.0, 1e-6);
 }

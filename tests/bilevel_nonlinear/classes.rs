@@ -1,8 +1,8 @@
 //! What is covered, what is refused, and what an answer holds.
 
+use karush::bilevel::BilevelError;
 use karush::bilevel::nonlinear::{self, BilevelProblem, Follower, Model, Objective, Variable};
-use karush::bilevel::{BilevelError, Guarantee};
-use karush::{Algorithm, Sense, Settings, Status};
+use karush::{Algorithm, Guarantee, Sense, Settings, Status};
 
 use crate::colson::{self, Levels, build};
 use crate::{assert_near, named};
@@ -35,7 +35,7 @@ fn both_senses_and_any_units_give_one_point_and_the_followers_multiplier() {
                 (solution.algorithm, solution.guarantee),
                 (Algorithm::Bipa, Some(Guarantee::Local))
             );
-            assert_near(solution.objective.unwrap() / units[0], -leader.sign(), 1e-7);
+            assert_near(solution.objective / units[0], -leader.sign(), 1e-7);
             let (reaction, unit) = (&solution.followers[0], follower.sign() * units[1]);
             assert_near(reaction.objectives[0] / unit, 4.0, 1e-3);
             assert_near(reaction.multipliers.as_ref().unwrap().rows[0] / unit, -2.0, 1e-3);
@@ -52,8 +52,8 @@ fn the_leader_follows_a_curved_coupling_row() {
     });
     let solution = nonlinear::solve(&problem, &Settings::default()).unwrap();
     assert_eq!(solution.status, Status::Optimal);
-    assert_near(solution.objective.unwrap(), -25.0, 1e-6);
-    assert_near(solution.x.unwrap()[1], 4f64.exp() - 1.0, 0.05);
+    assert_near(solution.objective, -25.0, 1e-6);
+    assert_near(solution.x[1], 4f64.exp() - 1.0, 0.05);
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn the_leader_picks_inside_a_face_of_tied_answers() {
     });
     let solution = nonlinear::solve(&problem, &Settings::default()).unwrap();
     assert_eq!(solution.status, Status::Optimal);
-    assert_near(solution.objective.unwrap(), 0.0, 1e-8);
+    assert_near(solution.objective, 0.0, 1e-8);
 }
 
 #[test]
@@ -74,7 +74,7 @@ fn a_start_at_which_the_follower_is_infeasible_is_replaced() {
         follower: ((y - 3).pow(2), vec![y.pow(2) - x]),
     });
     let solution = nonlinear::solve(&problem, &Settings::default()).unwrap();
-    assert_near(solution.objective.unwrap(), -1.0, 1e-7);
+    assert_near(solution.objective, -1.0, 1e-7);
 }
 
 #[test]
@@ -83,7 +83,7 @@ fn without_a_solution_the_cause_is_given_and_nothing_is_claimed() {
         let solution =
             nonlinear::solve(&build([(FREE, 0.5)], [(FREE, 0.0)], functions), &Settings::default());
         let solution = solution.unwrap();
-        (solution.status, solution.x.is_some(), solution.notes.join("; "))
+        (solution.status, !solution.x.is_empty(), solution.warnings.join("; "))
     };
     let coupled = solve(|[x], [y]| Levels {
         leader: (x.pow(2), vec![x + 1 - y]),
@@ -160,8 +160,8 @@ fn followers_may_not_see_one_another() {
     let [a, b] = [0.0; 2].map(|start| model.variable(.., start));
     let follower = |own, cost| Follower::new([own], [], [Objective::minimize(cost)]);
     let error = BilevelProblem::new(model, [follower(a, a.pow(2)), follower(b, (a * b).exp())]);
-    let expected = BilevelError::Entangled { follower: 1, variable: "x0".into(), other: 0 };
-    assert_eq!(error.unwrap_err(), expected);
+    let Err(BilevelError::Entangled { follower, variable, other, .. }) = error else { panic!() };
+    assert_eq!((follower, &*variable, other), (1, "x0", 0));
 }
 
 #[test]
@@ -171,11 +171,11 @@ fn the_global_method_takes_linear_formulas_and_on_request_quadratic_followers() 
         (linear.algorithm, linear.guarantee),
         (Algorithm::BilevelGlobal, Some(Guarantee::Global))
     );
-    assert_near(linear.objective.unwrap(), -18.4, 1e-9);
+    assert_near(linear.objective, -18.4, 1e-9);
     let quadratic =
         nonlinear::solve(&colson::aiyoshi_shimizu(), &named(Algorithm::BilevelGlobal)).unwrap();
-    let x = quadratic.x.unwrap();
-    assert_near(quadratic.objective.unwrap(), 0.0, 1e-9);
+    let x = quadratic.x;
+    assert_near(quadratic.objective, 0.0, 1e-9);
     let own = (x[2] - x[0] + 20.0).powi(2) + (x[3] - x[1] + 20.0).powi(2);
     assert_near(quadratic.followers[0].objectives[0], own, 1e-9);
 }
@@ -193,7 +193,7 @@ fn on_seeded_problems_the_answer_is_the_followers_and_no_neighbour_is_better() {
         let answer = |x: f64| (slope * x).ln().clamp(0.0, cap / x);
         let cost = |x: f64| (x - centre).powi(2) + 3.0 * (answer(x) - wish).powi(2);
         let solution = nonlinear::solve(&problem, &Settings::default()).unwrap();
-        let x = solution.x.unwrap();
+        let x = solution.x;
         assert_eq!(solution.status, Status::Optimal, "{x:?}");
         assert_near(x[1], answer(x[0]), 1e-7);
         for neighbour in [x[0] - 1e-3, x[0] + 1e-3] {

@@ -1,10 +1,10 @@
 //! Limits, cancelling and the monitor.
 
+use std::ops::ControlFlow;
 use std::sync::mpsc;
 
 use karush::bilevel::nonlinear::{self, BilevelProblem};
-use karush::bilevel::{Guarantee, Solver};
-use karush::{Settings, Status};
+use karush::{Guarantee, Iteration, Settings, Solver, Status};
 
 use crate::{colson, pareto_problems, traced};
 
@@ -18,9 +18,12 @@ fn an_iteration_limit_returns_the_best_verified_point() {
     settings.max_iterations = 2;
     for problem in problems() {
         let (solution, steps) = traced(&problem, &settings);
-        assert_eq!((solution.status, solution.nodes), (Status::IterationLimit, 2));
+        assert_eq!((solution.status, solution.iterations), (Status::IterationLimit, 2));
         assert_eq!(solution.guarantee, Some(Guarantee::Heuristic));
-        assert_eq!(solution.objective, steps.iter().map(|step| step.objective).reduce(f64::min));
+        assert_eq!(
+            Some(solution.objective),
+            steps.iter().map(|step| step.objective).reduce(f64::min)
+        );
         assert!(solution.followers[0].gap <= 1e-7);
     }
 }
@@ -30,15 +33,16 @@ fn cancelling_keeps_the_point_that_the_monitor_saw_last() {
     for problem in problems() {
         let (solver, (sender, seen)) = (Solver::new(Settings::default()), mpsc::channel());
         let flag = solver.cancel_flag();
-        let mut solver = solver.with_monitor(move |progress| {
-            sender.send(progress.objective).unwrap();
-            if progress.nodes == 2 {
+        let mut solver = solver.with_monitor(move |state: &Iteration| {
+            sender.send(state.objective()).unwrap();
+            if state.number == 2 {
                 flag.cancel();
             }
+            ControlFlow::Continue(())
         });
-        let solution = solver.solve_nonlinear(&problem).unwrap();
-        assert_eq!((solution.status, solution.nodes), (Status::Interrupted, 2));
-        assert_eq!(solution.objective.unwrap(), seen.try_iter().last().unwrap().unwrap());
+        let solution = solver.solve_nonlinear_bilevel(&problem).unwrap();
+        assert_eq!((solution.status, solution.iterations), (Status::Interrupted, 2));
+        assert_eq!(solution.objective, seen.try_iter().last().unwrap());
     }
 }
 
@@ -48,7 +52,7 @@ fn no_time_gives_no_claim() {
     settings.time_limit = Some(0.0);
     for problem in problems() {
         let solution = nonlinear::solve(&problem, &settings).unwrap();
-        assert_eq!((solution.status, solution.x), (Status::TimeLimit, None));
+        assert_eq!((solution.status, solution.x), (Status::TimeLimit, vec![]));
     }
 }
 

@@ -9,8 +9,7 @@ mod pareto;
 mod pareto_problems;
 
 use karush::bilevel::nonlinear::{BilevelProblem, Step};
-use karush::bilevel::{Solution, Solver};
-use karush::{Algorithm, Settings};
+use karush::{Algorithm, Settings, Solution, Solver};
 
 #[track_caller]
 fn assert_near(found: f64, expected: f64, tolerance: f64) {
@@ -28,6 +27,7 @@ fn named(algorithm: Algorithm) -> Settings {
 
 fn traced(problem: &BilevelProblem, settings: &Settings) -> (Solution, Vec<Step>) {
     let (mut solver, mut steps) = (Solver::new(settings.clone()), Vec::new());
-    let solution = solver.solve_nonlinear_observed(problem, &mut |step| steps.push(step.clone()));
+    let solution =
+        solver.solve_nonlinear_bilevel_observed(problem, &mut |step| steps.push(step.clone()));
     (solution.unwrap(), steps)
 }

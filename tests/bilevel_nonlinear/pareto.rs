@@ -1,8 +1,8 @@
 //! Optimizing over a Pareto set, against the figures of Andreani et al. (2019).
 
-use karush::bilevel::nonlinear::{self, BilevelProblem, Follower, Merit, Model, Objective};
-use karush::bilevel::{Guarantee, Solution};
-use karush::{Algorithm, Settings, Status};
+use karush::bilevel::nonlinear::{self, BilevelProblem, Follower, Model, Objective};
+use karush::settings::pareto::Merit;
+use karush::{Algorithm, Guarantee, Settings, Solution, Status};
 
 use crate::assert_near;
 use crate::pareto_problems::{FIRST_TABLE, Instance, instances, problem};
@@ -23,8 +23,8 @@ fn example_2_stalls_without_the_perturbation_and_escapes_with_it() {
     for merit in MERITS {
         let plain = solve(&example, merit, false);
         assert_eq!((plain.status, plain.guarantee), (Status::Feasible, Some(Guarantee::Heuristic)));
-        assert_near(plain.objective.unwrap(), 100.0 / 29.0, 1e-7);
-        let x = plain.x.unwrap();
+        assert_near(plain.objective, 100.0 / 29.0, 1e-7);
+        let x = plain.x;
         assert_near(x[0], 20.0 / 29.0, 1e-3);
         assert_near(x[1], 50.0 / 29.0, 1e-3);
 
@@ -33,7 +33,7 @@ fn example_2_stalls_without_the_perturbation_and_escapes_with_it() {
             (perturbed.status, perturbed.guarantee),
             (Status::Optimal, Some(Guarantee::Local))
         );
-        assert_near(perturbed.objective.unwrap(), 9e-8, 2e-8);
+        assert_near(perturbed.objective, 9e-8, 2e-8);
     }
 }
 
@@ -42,10 +42,10 @@ fn example_1_ends_at_its_point_and_weights() {
     let example = instance("P1.1");
     for (merit, is_perturbed) in [(MERITS[0], false), (MERITS[0], true), (MERITS[1], false)] {
         let solution = solve(&example, merit, is_perturbed);
-        assert_near(solution.objective.unwrap(), 10.0, 1e-5);
-        assert!(solution.notes.concat().contains("only locally efficient"));
+        assert_near(solution.objective, 10.0, 1e-5);
+        assert!(solution.warnings.concat().contains("only locally efficient"));
         let weights = &solution.followers[0].multipliers.as_ref().unwrap().weights;
-        let found = solution.x.iter().flatten().chain(weights);
+        let found = solution.x.iter().chain(weights);
         let expected = [19.0, 23.0, 23.0 / 37.0, 14.0 / 37.0];
         found.zip(expected).for_each(|(&found, expected)| assert_near(found, expected, 2e-3));
     }
@@ -64,7 +64,7 @@ fn example_3_does_not_stop_at_the_perturbed_solution() {
         let problem = BilevelProblem::new(model, [follower]).unwrap();
         let (solution, steps) = crate::traced(&problem, &settings);
         assert_eq!(solution.algorithm, Algorithm::InexactRestoration);
-        assert_near(solution.x.unwrap()[0], 0.0, 1e-6);
+        assert_near(solution.x[0], 0.0, 1e-6);
         assert!(steps.len() > 2 && solution.status != Status::IterationLimit);
     }
 }
@@ -74,7 +74,7 @@ fn the_least_weight_explains_the_small_values() {
     for (name, value) in [("P6.3", 3.2507e-6), ("P7.1", 9e-8)] {
         let one = instance(name);
         for (merit, is_perturbed) in MERITS.into_iter().flat_map(|m| [(m, false), (m, true)]) {
-            assert_near(solve(&one, merit, is_perturbed).objective.unwrap(), value, 1e-3 * value);
+            assert_near(solve(&one, merit, is_perturbed).objective, value, 1e-3 * value);
         }
     }
 }
@@ -86,8 +86,8 @@ fn the_perturbation_frees_both_variants_from_a_bound() {
         for merit in MERITS {
             let plain = solve(&one, merit, false);
             assert_eq!(plain.status, Status::Feasible, "{name}");
-            assert_near(plain.objective.unwrap(), stalled, 1e-6);
-            assert_near(solve(&one, merit, true).objective.unwrap(), 0.0, 1e-6);
+            assert_near(plain.objective, stalled, 1e-6);
+            assert_near(solve(&one, merit, true).objective, 0.0, 1e-6);
         }
     }
 }
@@ -100,7 +100,7 @@ fn a_point_on_a_slope_is_not_called_optimal() {
     let mut settings = one.settings(Merit::Lagrangian, false);
     settings.max_iterations = 3;
     let solution = nonlinear::solve(&one.problem, &settings).unwrap();
-    let objective = solution.objective.unwrap();
+    let objective = solution.objective;
     assert!(objective >= 0.9 - 1e-6, "{objective}");
     assert!(solution.status != Status::Optimal || objective <= 0.9 + 1e-6, "{objective}");
 }
@@ -111,7 +111,7 @@ fn the_default_variant_reaches_every_best_value_of_table_3() {
     for one in &instances()[..FIRST_TABLE] {
         let solution = solve(one, Merit::Objective, true);
         assert_eq!(solution.status, Status::Optimal, "{}", one.name);
-        assert_near(solution.objective.unwrap(), one.best, 1e-4);
+        assert_near(solution.objective, one.best, 1e-4);
         assert_near(solution.followers[0].gap, 0.0, 1e-7);
     }
 }
@@ -136,8 +136,8 @@ fn on_seeded_segments_the_answer_is_the_projection() {
         };
         let least = settings.pareto.least_weight;
         let share = (along(wish) / along(to)).clamp(least, 1.0 - least);
-        assert_eq!(solution.status, Status::Optimal, "{:?}", solution.notes);
-        for (j, x) in solution.x.unwrap().into_iter().enumerate() {
+        assert_eq!(solution.status, Status::Optimal, "{:?}", solution.warnings);
+        for (j, x) in solution.x.into_iter().enumerate() {
             assert_near(x, from[j] + share * (to[j] - from[j]), 1e-3);
         }
     }

@@ -4,8 +4,9 @@ use std::f64::consts::{PI, TAU};
 
 use karush::Settings;
 use karush::bilevel::nonlinear::{
-    BilevelProblem, Expression, Follower, Merit, Model, Objective, Variable,
+    BilevelProblem, Expression, Follower, Model, Objective, Variable,
 };
+use karush::settings::pareto::Merit;
 
 /// The number of instances of problems 1 to 8.
 pub const FIRST_TABLE: usize = 28;

@@ -1,7 +1,7 @@
 //! Block coordinate descent, with the tests that tell it from plain alternating minimization.
 
 use karush::blocks::{
-    BlockError, BlockObjective, BlockSet, Descent, Order, Outcome, Patch, Union, Update,
+    BlockError, BlockObjective, BlockSet, Descent, Order, Patch, Solution, Union, Update,
 };
 use karush::nalgebra::DMatrix;
 use karush::nonlinear::{EvaluationError, Expression, Model, NonlinearProblem};
@@ -72,7 +72,7 @@ struct Move {
     x: Vec<f64>,
 }
 
-fn descend(descent: Descent, start: &[f64]) -> (Outcome, Vec<Move>) {
+fn descend(descent: Descent, start: &[f64]) -> (Solution, Vec<Move>) {
     let mut moves = Vec::new();
     let mut record = |&Update { block, patch, sigma, was_minimizer_rejected, x, .. }: &Update| {
         moves.push(Move { block, patch, sigma, was_minimizer_rejected, x: x.to_vec() });
@@ -86,7 +86,7 @@ fn descend(descent: Descent, start: &[f64]) -> (Outcome, Vec<Move>) {
 
 const POWELL_START: [f64; 3] = [-1.1, 1.05, -1.025];
 
-fn powell(alpha: f64) -> (Outcome, Vec<Move>) {
+fn powell(alpha: f64) -> (Solution, Vec<Move>) {
     let (side, mut objective) = (Patch::new([(-10.0, 10.0)]), Powell);
     let mut descent = Descent::new(&mut objective, vec![&side; 3]);
     (descent.parameters.alpha, descent.parameters.least_sigma) = (alpha, 1e-8);
@@ -183,7 +183,7 @@ fn a_limit_returns_the_last_point() {
     settings.max_iterations = 2;
     let mut descent = Descent::new(&mut objective, vec![&side; 3]);
     let outcome = Solver::new(settings).solve_blocks(&mut descent, &POWELL_START).unwrap();
-    assert_eq!((outcome.status, outcome.cycles), (Status::IterationLimit, 2));
+    assert_eq!((outcome.status, outcome.iterations), (Status::IterationLimit, 2));
     assert!(outcome.objective < Powell.value(&POWELL_START).unwrap());
 }
 
@@ -196,8 +196,8 @@ fn an_infeasible_start_and_an_incomplete_order_are_refused() {
     assert!(message.starts_with("block 1 starts at [11.0], outside its set"), "{message}");
     assert!(solver.solve_blocks(&mut descent, &[0.0, f64::NAN, 0.0]).is_err());
     descent.parameters.order = Order::Given(vec![0, 2]);
-    assert_eq!(
+    assert!(matches!(
         solver.solve_blocks(&mut descent, &[0.0; 3]),
-        Err(Error::Block(BlockError::Order { blocks: 3 }))
-    );
+        Err(Error::Block(BlockError::Order { blocks: 3, .. }))
+    ));
 }

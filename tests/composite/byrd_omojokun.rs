@@ -1,6 +1,6 @@
 use karush::Solution;
 use karush::nonlinear::Model;
-use karush::nonlinear::methods::byrd_omojokun::{ByrdOmojokun, Trial};
+use karush_algorithms::nonlinear::byrd_omojokun::{ByrdOmojokun, Trial};
 
 use crate::problems::{classics, control, free, hs8, maratos, sphere};
 use crate::{assert_optimal, distance, dot, norm, row_changes, solve_by};

@@ -1,7 +1,7 @@
-use karush::nonlinear::methods::feasible_interior::{FeasibleInterior, Trial};
 use karush::nonlinear::{EvaluationError, Model, NonlinearProblem, Outline, Structure};
 use karush::settings::feasible_interior::{Honoured, Row};
 use karush::{Algorithm, Settings, Solution, Solver, Status};
+use karush_algorithms::nonlinear::feasible_interior::{FeasibleInterior, Trial};
 
 use crate::problems::{control, free, hs71};
 use crate::{assert_optimal, distance, norm, row_changes, row_values, settings, solve, solve_by};

@@ -1,6 +1,6 @@
 use karush::Solution;
 use karush::nonlinear::Model;
-use karush::nonlinear::methods::trust_cylinder::{Event, TrustCylinder};
+use karush_algorithms::nonlinear::trust_cylinder::{Event, TrustCylinder};
 
 use crate::problems::{classics, control, free, hs7, maratos};
 use crate::{assert_optimal, distance, norm, row_changes, solve_by};

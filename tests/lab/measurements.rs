@@ -122,7 +122,7 @@ fn theorem_2_uses_the_inactive_columns() {
     let mut settings = settings("k2.5", "dense");
     (settings.scaling, settings.tol_abs, settings.tol_rel) = (false, 1e-14, 0.0);
     let last = probed(&problem, settings).1.pop().unwrap();
-    let Extremes { negative: Some(negative), positive: Some(positive) } =
+    let Extremes { negative: Some(negative), positive: Some(positive), .. } =
         last.limit_bounds().unwrap()
     else {
         panic!("an interval is missing");

@@ -1,5 +1,5 @@
 use karush::nonlinear::{Expression, Model};
-use karush::settings::BarrierUpdate;
+use karush::settings::interior::BarrierUpdate;
 use karush::{Algorithm, Error, QuadraticProgram, Solver, Start, Status, Stored};
 
 use crate::support::*;
@@ -11,7 +11,7 @@ fn hs71_has_its_published_solution_and_multipliers() {
     assert_close(&solution.x, &[1.0, 4.7429996, 3.8211500, 1.3794083], 1e-6);
     assert_close(&solution.y, &[0.5522937, -0.1614686], 1e-6);
     assert_close(&solution.z, &[1.0878712, 0.0, 0.0, 0.0], 1e-6);
-    assert!(!solution.is_global && solution.iterations <= 10);
+    assert!(!solution.is_global() && solution.iterations <= 10);
     assert_eq!((solution.algorithm, &*solution.formulation), (Algorithm::Interior, "k2"));
 }
 
@@ -84,7 +84,7 @@ fn a_convex_quadratic_model_goes_to_the_convex_solver_and_a_nonconvex_one_does_n
         model.minimize(curvature * x.pow(2) - x);
         let solution = Solver::new(settings(|_| ())).solve_model(&mut model).unwrap();
         assert_optimum(&solution, optimum);
-        assert_eq!((solution.algorithm, solution.is_global), (algorithm, curvature > 0.0));
+        assert_eq!((solution.algorithm, solution.is_global()), (algorithm, curvature > 0.0));
     }
 }
 
@@ -101,7 +101,7 @@ fn a_nonconvex_quadratic_program_is_solved_only_on_request() {
     let local =
         karush::solve(&problem, &settings(|s| s.algorithm = Some(Algorithm::Interior))).unwrap();
     assert_close(&[local.x[0] * local.x[1]], &[-1.0], 1e-6);
-    assert!(local.status == Status::Optimal && !local.is_global);
+    assert!(local.status == Status::Optimal && !local.is_global());
 }
 
 #[test]

@@ -139,7 +139,7 @@ fn a_bounded_l1_problem_reaches_the_optimum_of_the_equivalent_quadratic_program(
             model
         };
         let expected = Solver::new(Settings::default()).solve_model(&mut build(true)).unwrap();
-        assert!(expected.is_global);
+        assert!(expected.is_global());
         for (algorithm, outer) in BOTH
             .into_iter()
             .flat_map(|a| [Outer::Barrier, Outer::TrustRegion, Outer::R2].map(|o| (a, o)))

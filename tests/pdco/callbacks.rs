@@ -44,9 +44,13 @@ fn solve(objective: &dyn Objective) -> Result<Solution, Error> {
 #[test]
 fn a_failure_is_an_error_at_the_start_and_later_leaves_the_best_point() {
     for callback in ["value", "gradient", "Hessian"] {
-        let message = "out of paper".into();
         let at_once = solve(&Failing { callback, answers: 0.into() });
-        assert_eq!(at_once, Err(SmoothError::Callback { callback, message }.into()));
+        let Err(karush::Error::Smooth(SmoothError::Callback { callback: blamed, message, .. })) =
+            at_once
+        else {
+            panic!("{at_once:?}")
+        };
+        assert_eq!((blamed, &*message), (callback, "out of paper"));
 
         let later = solve(&Failing { callback, answers: 4.into() }).unwrap();
         assert_eq!(later.status, Status::NumericalFailure);
@@ -64,7 +68,7 @@ fn numbers_that_cannot_be_right_are_refused() {
     assert!(matches!(fault([f64::NAN, 0.0, 0.0]), SmoothError::Value { .. }));
     assert!(matches!(fault([0.0, f64::NAN, 0.0]), SmoothError::Gradient { variable: 0, .. }));
     assert!(matches!(fault([0.0, 0.0, f64::NAN]), SmoothError::Hessian(_)));
-    assert_eq!(fault([0.0, 0.0, -1.0]), SmoothError::Nonconvex { variable: 0 });
+    assert!(matches!(fault([0.0, 0.0, -1.0]), SmoothError::Nonconvex { variable: 0, .. }));
 }
 
 /// x − ln x with no bound stated. The first step from 5 lands at −15.

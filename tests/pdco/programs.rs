@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use karush::pdco::PdcoSettings;
+use karush::settings::pdco::PdcoSettings;
 use karush::{Algorithm, Error, QuadraticProgram, Sense, Status, files};
 
 use crate::planted::{Recipe, planted};

@@ -1,9 +1,9 @@
 //! `exact-penalty`, from the outside and through its observer.
 
-use karush::nonlinear::methods::exact_penalty::{ExactPenalty, Snapshot};
 use karush::nonlinear::{Expression, Model};
 use karush::settings::exact_penalty::{InnerSolver, StopRule};
 use karush::{Algorithm, Settings, Solution, Solver, Status};
+use karush_algorithms::nonlinear::exact_penalty::{ExactPenalty, Snapshot};
 
 use crate::assert_close;
 use crate::problems::{classics, model};
@@ -22,7 +22,7 @@ fn solve(model: &mut Model, settings: Settings) -> Solution {
 }
 
 fn watch(model: &mut Model, settings: Settings, mut observer: impl FnMut(Snapshot)) -> Solution {
-    Solver::new(settings).solve_by(model, &mut ExactPenalty::observed_by(&mut observer)).unwrap()
+    Solver::new(settings).solve_by(model, &mut ExactPenalty::observed(&mut observer)).unwrap()
 }
 
 #[test]

@@ -5,8 +5,8 @@ use karush::{Settings, Solution, Solver, Status};
 use crate::assert_near;
 use crate::terms::{Formula, Terms};
 
-const DOUBLE: Cascade = Cascade { single: None, double: Some(1e-12), extended: None };
-const EXTENDED: Cascade = Cascade { single: None, double: None, extended: Some(1e-20) };
+const DOUBLE: Cascade = Cascade::new(None, Some(1e-12), None);
+const EXTENDED: Cascade = Cascade::new(None, None, Some(1e-20));
 
 fn solver() -> Solver {
     Solver::new(Settings::default())
@@ -87,7 +87,7 @@ fn chained_cragg_levy_needs_inner_iterations() {
 #[test]
 fn a_dense_residual_among_ten_thousand_variables_keeps_the_factors_sparse() {
     let problem = Terms { has_dense_row: true, ..Terms::chained_rosenbrock(10_000) };
-    let cascade = Cascade { double: Some(1e-9), ..DOUBLE };
+    let cascade = Cascade::new(None, Some(1e-9), None);
     for solution in [solved(&problem), solver().solve_cascade(&problem, cascade).unwrap().0] {
         assert_eq!(solution.status, Status::Optimal);
         assert!((10_000..1_000_000).contains(&solution.statistics.linear.factor_entries));
@@ -171,7 +171,7 @@ fn a_step_out_of_the_domain_is_shortened_and_bad_input_is_named() {
     assert!(outside.warnings[0].contains("the residuals: entry 0 is NaN"));
     assert!(solve(1.0, (0, 1)).unwrap_err().to_string().contains("residuals' Jacobian is (0, 1)"));
     assert!(solve(f64::NAN, (0, 0)).is_err());
-    let nothing = Cascade { double: None, ..DOUBLE };
+    let nothing = Cascade::new(None, None, None);
     let (idle, _) = solver().solve_cascade(&Terms::chained_rosenbrock(4), nothing).unwrap();
     assert!(idle.warnings[0].contains("no precision"));
 }

@@ -1,9 +1,9 @@
 //! The classical and the relaxed tangent step.
 
 use karush::nonlinear::Model;
-use karush::nonlinear::methods::inexact_restoration::{InexactRestoration, Record};
 use karush::settings::inexact_restoration::{RestorationRule, TangentSet};
 use karush::{Settings, Solution, Status};
+use karush_algorithms::nonlinear::inexact_restoration::{InexactRestoration, Record};
 
 use crate::{assert_near, problems, solve};
 

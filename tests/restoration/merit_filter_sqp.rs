@@ -1,6 +1,6 @@
 //! The envelope, and the method around it.
 
-use karush::nonlinear::methods::merit_filter_sqp::MeritFilterSqp;
+use karush::nonlinear::methods::MeritFilterSqp;
 use karush::nonlinear::methods::parts::Merit;
 use karush::nonlinear::methods::parts::subproblem::{
     Agreement, Envelope, PlainFilter, StepAcceptance, Trial,

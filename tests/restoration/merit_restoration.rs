@@ -1,9 +1,9 @@
 //! Inexact restoration, plain and accelerated.
 
 use karush::nonlinear::Model;
-use karush::nonlinear::methods::merit_restoration::{MeritRestoration, Record};
 use karush::nonlinear::methods::parts::subproblem::{Iterate, Proposal};
 use karush::{Settings, Solution, Status};
+use karush_algorithms::nonlinear::merit_restoration::{MeritRestoration, Record};
 
 use crate::{assert_near, problems, solve};
 
@@ -49,7 +49,7 @@ fn junk_from_the_acceleration_leaves_the_plain_method() {
             calls += 1;
             let x = at.sample.x.iter().map(|_| 1e3 + random.f64()).collect();
             let y = at.y.iter().map(|_| if calls % 3 == 0 { f64::NAN } else { 0.0 }).collect();
-            Some(Proposal { x: if calls % 4 == 0 { Vec::new() } else { x }, y })
+            Some(Proposal::new(if calls % 4 == 0 { Vec::new() } else { x }, y))
         };
         let method = MeritRestoration::default().with_acceleration(junk);
         let (solution, plain) =

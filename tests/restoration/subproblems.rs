@@ -1,7 +1,7 @@
 //! The active-set solver and least squares, on their own.
 
 use karush::nonlinear::NonlinearError;
-use karush::nonlinear::methods::merit_filter_sqp::MeritFilterSqp;
+use karush::nonlinear::methods::MeritFilterSqp;
 use karush::nonlinear::methods::parts::subproblem::{
     ActiveSet, LeastSquares, Minimizer, Quadratic, QuadraticSolver, Region, Termination,
 };
@@ -83,7 +83,7 @@ fn degenerate_and_nonconvex_programs_of_any_scale_end_at_kkt_points() {
                 softness: 0.0,
                 bounds: region.bounds(),
             };
-            let Minimizer { step, multipliers, termination } =
+            let Minimizer { step, multipliers, termination, .. } =
                 solver.solve(&problem, &vec![0.0; n], &vec![0.0; m], run).unwrap();
             assert_eq!(termination, Termination::Solved, "case {case}");
             assert!(problem.value(&step) <= 1e-9 * size * size, "case {case}");
@@ -156,11 +156,8 @@ fn cauchy_points_carry_a_method_whose_solver_gives_up() {
             run: &mut Run,
         ) -> Result<Minimizer, NonlinearError> {
             let found = self.0.solve(problem, step, multipliers, run)?;
-            let start = Minimizer {
-                step: step.into(),
-                termination: Termination::Unfinished,
-                ..found.clone()
-            };
+            let start =
+                Minimizer::new(step.into(), found.multipliers.clone(), Termination::Unfinished);
             Ok(if problem.hessian.nnz() == 0 { found } else { start })
         }
     }

@@ -2,8 +2,8 @@
 
 use karush::nalgebra::{DMatrix, DVector};
 use karush::nonlinear::Model;
-use karush::nonlinear::methods::negative_curvature::{NegativeCurvature, Step};
 use karush::{Algorithm, Settings, Solution, Solver};
+use karush_algorithms::nonlinear::negative_curvature::{NegativeCurvature, Step};
 
 use crate::problems::{OPTIMUM_71, Quadratic, RandomProgram, box_saddle, problem_71};
 use crate::{assert_close, assert_optimum, solve, unscaled};

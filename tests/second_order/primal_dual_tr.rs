@@ -2,8 +2,8 @@
 
 use karush::nalgebra::{DMatrix, DVector};
 use karush::nonlinear::Model;
-use karush::nonlinear::methods::primal_dual_tr::{PrimalDualTr, Step};
 use karush::{Algorithm, Settings, Solution, Solver, Status};
+use karush_algorithms::nonlinear::primal_dual_tr::{PrimalDualTr, Step};
 
 use crate::problems::{Quadratic, RandomProgram, disc_saddle};
 use crate::{assert_close, assert_optimum, solve, unscaled};

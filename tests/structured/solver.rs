@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 use std::sync::mpsc;
 
 use fastrand::Rng;
-use karush::structured::{self, Solver, Structure, Svm};
-use karush::{Algorithm, Iteration, Settings, Status, lab};
+use karush::structured::{self, Structure, Svm};
+use karush::{Algorithm, Iteration, Settings, Solver, Status, lab};
 
 use crate::generate::{Parts, samples};
 use crate::{assert_close, assert_says, optimum};
@@ -23,7 +23,7 @@ fn with(change: impl FnOnce(&mut Settings)) -> Settings {
 
 #[test]
 fn every_backend_solves_a_reduced_system() {
-    let (svm, registry) = (svm(), structured::registry());
+    let (svm, registry) = (svm(), karush::builtin_registry());
     let expected = optimum(&svm).objective;
     for name in registry.backends().map(|backend| backend.name()) {
         let solution = structured::solve(&svm, &with(|s| s.backend = Some(name.into()))).unwrap();
@@ -56,12 +56,12 @@ fn settings_that_cannot_be_followed_are_refused() {
 #[track_caller]
 fn assert_measured(structure: &impl Structure, order: usize) {
     let (sender, received) = mpsc::channel();
-    let (registry, monitor) = lab::probe(&structured::registry(), move |_, system| {
+    let (registry, monitor) = lab::probe(&karush::builtin_registry(), move |_, system| {
         _ = sender.send(system.clone());
         ControlFlow::Continue(())
     });
     let mut solver = Solver::new(Settings::default()).with_registry(registry).with_monitor(monitor);
-    let watched = solver.solve(structure).unwrap();
+    let watched = solver.solve_structured(structure).unwrap();
     assert_eq!(
         watched.objective,
         structured::solve(structure, &Settings::default()).unwrap().objective
@@ -101,7 +101,7 @@ fn a_stopped_run_returns_its_best_model() {
         (Solver::new(Settings::default()).with_monitor(at_three), Status::Interrupted, 3),
         (cancelled, Status::Interrupted, 0),
     ] {
-        let solution = solver.solve(&svm).unwrap();
+        let solution = solver.solve_structured(&svm).unwrap();
         assert_eq!((solution.status, solution.iterations), (status, iterations));
         assert!(solution.objective > best && solution.objective <= 200.0, "{}", solution.objective);
     }

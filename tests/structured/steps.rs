@@ -4,7 +4,7 @@ use fastrand::Rng;
 use karush::nalgebra::DMatrix;
 use karush::seams::{Blocks, Curvature, NewtonSolver, Operator, Sparse, Symmetric};
 use karush::sprs::CsMat;
-use karush::structured::{self, Huber, Setup, Structure, Svm};
+use karush::structured::{Huber, Setup, Structure, Svm};
 use karush::{Settings, builtin_registry};
 use karush_formulations::general::{GeneralSystem, StandardForm};
 
@@ -31,7 +31,7 @@ fn assert_general_step<S, Q: Operator, A: Operator>(
 ) where
     S: Structure<Data = StandardForm<Q, A>, System = GeneralSystem<NewtonSolver>>,
 {
-    let (registry, settings) = (structured::registry(), Settings::default());
+    let (registry, settings) = (karush::builtin_registry(), Settings::default());
     let (data, system) = structure.prepare(&mut Setup::new(&registry, &settings)).unwrap();
     let own = system.into_solver();
     assert_eq!(own.formulation().name(), formulation);

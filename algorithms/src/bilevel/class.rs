@@ -22,11 +22,13 @@ pub struct Unsupported {
 
 impl Unsupported {
     /// Refuses a class of problems.
+    #[doc(hidden)]
     pub fn new(class: &'static str, evidence: impl Into<String>) -> Self {
         Self { class, evidence: evidence.into() }
     }
 
     /// Refuses a problem whose objective has a product in it.
+    #[doc(hidden)]
     pub fn unless_linear(class: &'static str, problem: &QuadraticProgram) -> Result<(), Self> {
         let product = problem.quadratic().iter().find(|entry| *entry.0 != 0.0);
         product.map_or(Ok(()), |(_, (i, j))| Err(Self::product(class, problem, i, j)))

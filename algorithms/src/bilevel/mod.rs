@@ -20,7 +20,7 @@ pub use class::Unsupported;
 pub use population::{genetic, swarm};
 pub use response::{Response, respond, verify};
 pub use run::{Ending, Run};
-pub use solution::{Guarantee, Multipliers, Reaction, Solution};
+pub use solution::{Multipliers, Reaction, Solution};
 pub use vertices::{EfficientSet, efficient_vertices};
 
 /// `bilevel-global`: branching for followers with one objective, and otherwise a vertex search.

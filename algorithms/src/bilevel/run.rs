@@ -7,11 +7,11 @@ use karush_core::integer::{self, Engine, Model, Progress, Request, Watch};
 use karush_core::problem::Sense;
 use karush_core::progress::CancelFlag;
 use karush_core::settings::{Algorithm, Settings};
-use karush_core::status::Status;
+use karush_core::status::{Guarantee, Status};
 use karush_core::vector::largest;
 
 use super::response::{Response, respond, verify};
-use super::solution::{Guarantee, Reaction, Solution};
+use super::solution::{Reaction, Solution};
 
 /// The monitor hears of every better point, and otherwise of one node in this many.
 const NODES_PER_REPORT: usize = 64;
@@ -161,7 +161,7 @@ impl<'a> Run<'a> {
 
     /// Counts a node, unless a limit forbids another.
     pub fn count_node(&mut self) -> Result<(), Status> {
-        let is_spent = self.settings.bilevel.max_nodes.is_some_and(|most| self.nodes >= most);
+        let is_spent = self.settings.node_limit().is_some_and(|most| self.nodes >= most);
         if let Some(status) =
             self.request.interruption().or(is_spent.then_some(Status::IterationLimit))
         {

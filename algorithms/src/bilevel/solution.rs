@@ -1,10 +1,9 @@
 //! What a bilevel solve returns.
 
-use std::fmt;
 use std::time::Duration;
 
 use karush_core::settings::Algorithm;
-use karush_core::status::Status;
+use karush_core::status::{Guarantee, Status};
 
 /// The answer to a bilevel problem.
 ///
@@ -41,32 +40,6 @@ pub struct Solution {
     pub engine: String,
     /// The whole solve.
     pub time: Duration,
-}
-
-/// How good a point is for the leader.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Guarantee {
-    /// No point is better.
-    Global,
-    /// No point near it is better.
-    Local,
-    /// Nothing is proved, beyond any bound.
-    Heuristic,
-    /// Not even that the followers would answer so: each might gain up to its [`Reaction::gap`].
-    /// Only a limit on the subproblems of `bounding` leads to this.
-    Estimate,
-}
-
-impl fmt::Display for Guarantee {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(match self {
-            Self::Global => "global",
-            Self::Local => "local",
-            Self::Heuristic => "heuristic",
-            Self::Estimate => "estimate",
-        })
-    }
 }
 
 /// The result of solving a follower again at the leader's choice.

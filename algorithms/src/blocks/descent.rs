@@ -59,7 +59,7 @@ pub struct Update<'a> {
 /// How block descent ended. Every iterate is feasible, and the last is the best.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Outcome {
+pub struct Solution {
     /// `optimal` if every block is critical, `feasible` if none can move but some are not, or a limit.
     pub status: Status,
     /// f(x).
@@ -71,7 +71,7 @@ pub struct Outcome {
     /// The largest projected gradient of a block within its patches, over 1 + its gradient.
     pub criticality: f64,
     /// The cycles through the blocks.
-    pub cycles: usize,
+    pub iterations: usize,
 }
 
 /// A block problem, and how to descend on it.
@@ -96,12 +96,13 @@ impl<'a> Descent<'a> {
     }
 
     /// Descends from a feasible start. A cycle counts as an iteration of the budget.
+    #[doc(hidden)]
     pub fn run(
         &mut self,
         start: &[f64],
         budget: &mut Budget,
         own: &mut dyn BlockSolver,
-    ) -> Result<Outcome, BlockError> {
+    ) -> Result<Solution, BlockError> {
         let (spans, mut patches) = self.locate(start)?;
         let mut turns = Turns::new(&self.parameters.order, spans.len())?;
         let mut objective = self.objective.value(start).map_err(BlockError::Start)?;
@@ -145,7 +146,7 @@ impl<'a> Descent<'a> {
         } else {
             budget.exhaustion().unwrap_or(Status::Feasible)
         };
-        Ok(Outcome { status, objective, x: blocks.x, patches, criticality, cycles })
+        Ok(Solution { status, objective, x: blocks.x, patches, criticality, iterations: cycles })
     }
 
     /// Where each block is in the start, and in which of its patches.

@@ -7,7 +7,7 @@ mod patch;
 mod problem;
 mod solver;
 
-pub use descent::{Descent, Outcome, Parameters, Update};
+pub use descent::{Descent, Parameters, Solution, Update};
 pub use order::Order;
 pub use patch::{Patch, Union};
 pub use problem::{BlockError, BlockModel, BlockObjective, BlockSet};

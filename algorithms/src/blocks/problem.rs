@@ -101,17 +101,21 @@ impl BlockModel<'_> {
 #[allow(missing_docs, reason = "each variant's message explains its fields")]
 pub enum BlockError {
     #[error("the start has {found} entries, but the blocks have {expected} variables in all")]
+    #[non_exhaustive]
     StartLength { expected: usize, found: usize },
 
     #[error(
         "block {block} starts at {point:?}, outside its set; block descent needs a feasible start"
     )]
+    #[non_exhaustive]
     InfeasibleStart { block: usize, point: Vec<f64> },
 
     #[error("the order must name each of the {blocks} blocks at least once, and no others")]
+    #[non_exhaustive]
     Order { blocks: usize },
 
     #[error("the parameter {name} is {value}, but must be positive and finite")]
+    #[non_exhaustive]
     Parameter { name: &'static str, value: f64 },
 
     #[error("the objective cannot be evaluated at the start: {0}")]

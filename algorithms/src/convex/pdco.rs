@@ -6,7 +6,7 @@ use karush_core::interior::{
     LinearSystem, Measures, PrimalDual, ProblemData, Residuals, Variables,
 };
 use karush_core::progress::{Iteration, StopTest, Verdict};
-use karush_core::settings::PdcoSettings;
+use karush_core::settings::pdco::PdcoSettings;
 
 use super::{Run, StepRule};
 

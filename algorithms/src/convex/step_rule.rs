@@ -33,10 +33,10 @@ impl StepRule {
         let ratio = if mu > 0.0 { point.complementarity_after(affine, reach) / mu } else { 0.0 };
         let sigma = ratio.clamp(0.0, 1.0).powi(CENTRING_POWER);
         if self != Self::Cautious || mu == 0.0 {
-            return Aim { target: sigma * mu, second_order: 1.0, feasibility: 1.0 };
+            return Aim::new(sigma * mu, 1.0, 1.0);
         }
         let sigma = sigma.clamp(CAUTIOUS_CENTRING, 1.0 - CAUTIOUS_CENTRING);
-        Aim { target: sigma * mu, second_order: reach.least().powi(2), feasibility: 1.0 - sigma }
+        Aim::new(sigma * mu, reach.least().powi(2), 1.0 - sigma)
     }
 
     /// The lengths that reach the boundary, or 1 if none does.

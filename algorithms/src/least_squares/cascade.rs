@@ -24,6 +24,7 @@ const LARGE_MULTIPLIER: f64 = 100.0;
 /// The error at which each precision stops: the largest entry of ∇ₓL and c. `None` skips it.
 /// One that cannot reach its tolerance goes on for as long as it makes progress.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Cascade {
     /// For `f32`. Default 1e-3.
     pub single: Option<f64>,
@@ -31,6 +32,13 @@ pub struct Cascade {
     pub double: Option<f64>,
     /// For [`DoubleDouble`]. Default 1e-20.
     pub extended: Option<f64>,
+}
+
+impl Cascade {
+    /// The cascade with these tolerances.
+    pub const fn new(single: Option<f64>, double: Option<f64>, extended: Option<f64>) -> Self {
+        Self { single, double, extended }
+    }
 }
 
 impl Default for Cascade {
@@ -70,6 +78,7 @@ pub struct Refinement {
 
 impl Cascade {
     /// Runs the precisions in turn, within the driver's budget.
+    #[doc(hidden)]
     pub fn run<P>(&self, problem: &P, driver: &mut Driver) -> Result<Refinement, NonlinearError>
     where
         P: LeastSquaresProblem<f32> + LeastSquaresProblem<f64> + LeastSquaresProblem<DoubleDouble>,

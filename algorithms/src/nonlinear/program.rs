@@ -40,7 +40,7 @@ pub struct Program<'a> {
 
 impl<'a> Program<'a> {
     /// The program of a problem whose limits do not cross.
-    pub fn new(evaluator: Evaluator<'a>) -> Self {
+    pub(crate) fn new(evaluator: Evaluator<'a>) -> Self {
         let user = evaluator.outline();
         let (n, m) = (user.variable_count(), user.row_count());
         let variables: Vec<_> = (0..n).filter(|&j| user.lower[j] < user.upper[j]).collect();

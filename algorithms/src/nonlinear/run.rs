@@ -4,14 +4,14 @@ use karush_core::backend::Backend;
 use karush_core::check::{Accuracy, Tolerances, Values, Violation, regularized_accuracy};
 use karush_core::interior::{Measures, PrimalDual};
 use karush_core::newton::{Curvature, LinearWork, NewtonSolver};
-use karush_core::nonlinear::{NonlinearError, NonlinearProblem};
+use karush_core::nonlinear::NonlinearError;
 use karush_core::nonsmooth::Regularizer;
 use karush_core::point::Point;
 use karush_core::progress::{Iteration, Phase, Verdict};
 use karush_core::registry::Registry;
 use karush_core::settings::Settings;
 
-use super::{Driver, Goal, Method, Outcome, Program};
+use super::{Driver, Goal, Program};
 
 /// Where rounding stops progress, an error this large is accepted, if it is within a hundred
 /// tolerances.
@@ -22,6 +22,7 @@ const PATIENCE: usize = 15;
 
 /// What a method says of the step that led to an iterate.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Progress {
     /// What the method is working on.
     pub phase: Phase,
@@ -35,6 +36,7 @@ pub struct Progress {
 
 /// What a [`Run`] makes of an iterate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Flow {
     /// Take another step.
     Continue,
@@ -134,21 +136,6 @@ impl<'a, 'b> Run<'a, 'b> {
     /// Whether the time is up or a stop was asked for, which a long inner loop should ask.
     pub fn is_interrupted(&self) -> bool {
         self.driver.budget.interruption().is_some()
-    }
-
-    /// Solves a subproblem under settings of its own. Its iterations are neither shown nor counted,
-    /// but the time limit and the cancel flag hold.
-    pub fn solve_inner(
-        &mut self,
-        problem: &mut dyn NonlinearProblem,
-        method: &mut dyn Method,
-        settings: &Settings,
-    ) -> Result<Outcome, NonlinearError> {
-        let mut inner = Driver::new(self.driver.budget.inner(settings), self.registry());
-        let outcome = inner.solve(problem, method);
-        let work = inner.work;
-        self.account(work);
-        outcome
     }
 
     /// Reports an iterate, and says whether to take another step.

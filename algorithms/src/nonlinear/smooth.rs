@@ -58,6 +58,7 @@ pub trait Smooth {
 
 /// A point, with the values of the functions there.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Sample {
     /// The point.
     pub x: Vec<f64>,
@@ -84,6 +85,7 @@ impl Sample {
 
 /// The first derivatives at a point.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Slopes {
     /// ∇f.
     pub gradient: Vec<f64>,

@@ -7,6 +7,7 @@ use crate::vector::dot;
 
 /// What a corrector step aims at.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Aim {
     /// σμ, the product that each pair should have.
     pub target: f64,
@@ -14,6 +15,13 @@ pub struct Aim {
     pub second_order: f64,
     /// The share of the primal and dual residuals to remove. In Mehrotra's method it is 1.
     pub feasibility: f64,
+}
+
+impl Aim {
+    /// Puts an aim together.
+    pub fn new(target: f64, second_order: f64, feasibility: f64) -> Self {
+        Self { target, second_order, feasibility }
+    }
 }
 
 /// The residuals of the primal equations, the dual equations and complementarity.

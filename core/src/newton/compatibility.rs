@@ -28,6 +28,7 @@ impl Curvature {
 pub enum Mismatch {
     /// The backend does not accept the formulation's class of matrix.
     #[error("the matrix is {made}, and the backend needs one that is {accepted}")]
+    #[non_exhaustive]
     Class {
         /// The class of the formulation's matrix.
         made: MatrixClass,

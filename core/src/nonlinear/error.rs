@@ -34,9 +34,11 @@ pub enum NonlinearError {
     NoJacobian,
 
     #[error("the structure marks {found} rows as linear or not, but there are {expected}")]
+    #[non_exhaustive]
     LinearRows { expected: usize, found: usize },
 
     #[error("complementarity pair {index} (row {row}, variable {variable}) {reason}")]
+    #[non_exhaustive]
     Complementarity { index: usize, row: usize, variable: usize, reason: &'static str },
 
     #[error("{method} cannot take this problem, which has {feature}. {advice}")]

@@ -63,30 +63,37 @@ impl fmt::Display for Field {
 #[allow(missing_docs, reason = "each variant's message explains its fields")]
 pub enum ProblemError {
     #[error("{field}: expected {expected} entries, found {found}")]
+    #[non_exhaustive]
     Length { field: Field, expected: usize, found: usize },
 
     #[error("{field}: expected a {} × {} matrix, found {} × {}", expected.0, expected.1, found.0, found.1)]
     Shape { field: Field, expected: (usize, usize), found: (usize, usize) },
 
     #[error("{field}: entry {index} is {value}, but must be finite")]
+    #[non_exhaustive]
     NotFinite { field: Field, index: usize, value: f64 },
 
     #[error(
         "{field}: entry {index} is {value:e}, but a bound must be a number, \
          and can be infinite (1e20 or more) only on its own side"
     )]
+    #[non_exhaustive]
     Bound { field: Field, index: usize, value: f64 },
 
     #[error("{field}: entry ({row}, {column}) is {value}, but must be finite")]
+    #[non_exhaustive]
     EntryNotFinite { field: Field, row: usize, column: usize, value: f64 },
 
     #[error("{field}: entry ({row}, {column}) lies outside the {} × {} matrix", shape.0, shape.1)]
+    #[non_exhaustive]
     EntryOutside { field: Field, row: usize, column: usize, shape: (usize, usize) },
 
     #[error("{field}: the compressed columns are malformed: {reason}")]
+    #[non_exhaustive]
     Compressed { field: Field, reason: String },
 
     #[error("Q was given as one triangle, but entry ({row}, {column}) lies in the other")]
+    #[non_exhaustive]
     WrongTriangle { row: usize, column: usize },
 
     #[error(
@@ -99,5 +106,6 @@ pub enum ProblemError {
         "{field}: entry ({row}, {column}) was not in the matrix that the problem was built with; \
          an update changes values only, so build with an explicit zero there"
     )]
+    #[non_exhaustive]
     OutsidePattern { field: Field, row: usize, column: usize },
 }

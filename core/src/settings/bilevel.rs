@@ -10,15 +10,11 @@ const NOT_NEGATIVE: Range<f64> =
 const POPULATION: Range<usize> = Range(|size| (2..=1 << 20).contains(&size), "from 2 to 2^20");
 const DECIMALS: Range<u32> = Range(|decimals| decimals <= 12, "at most 12");
 
-/// The parameters of the bilevel methods. The first two also serve `branch-and-bound`.
+/// The parameters of the bilevel methods.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct BilevelSettings {
-    /// The most nodes, bases, iterations or generations of a search. By default there is no limit.
-    pub max_nodes: Option<usize>,
-    /// A search ends, as `feasible`, when its gap is this fraction of the objective. Default 0.
-    pub gap: f64,
     /// Makes `bilevel-global` search the vertices in this way. By default it does so only for a
     /// follower with several objectives.
     pub vertex_search: Option<VertexSearch>,
@@ -101,14 +97,8 @@ pub enum VertexSearch {
 
 impl BilevelSettings {
     pub(super) fn validate(&self) -> Result<(), InvalidSetting> {
-        let invalid = |setting, value: f64, expected| {
-            Err(InvalidSetting { setting, value: value.to_string(), expected })
-        };
-        if !(0.0..1.0).contains(&self.gap) {
-            return invalid("bilevel.gap", self.gap, "at least 0 and less than 1");
-        }
         if !(0.0..=f64::INFINITY).contains(&self.local_loss) {
-            return invalid("bilevel.local_loss", self.local_loss, "at least 0");
+            return Err(InvalidSetting::new("bilevel.local_loss", self.local_loss, "at least 0"));
         }
         if let Some(seconds) = self.bounding.subproblem_seconds {
             POSITIVE.require("bilevel.bounding.subproblem_seconds", seconds)?;

@@ -4,7 +4,7 @@ use karush_core::operator::Operator;
 use karush_core::problem::{
     Field, MatrixInput, ProblemError, QuadraticProgram, QuadraticProgramBuilder,
 };
-use karush_core::settings::PdcoSettings;
+use karush_core::settings::pdco::PdcoSettings;
 
 use super::{Objective, SmoothError};
 
@@ -43,11 +43,13 @@ impl<'a> SmoothProblem<'a> {
     }
 
     /// The bounds and the rows, as a program with no objective. An operator leaves its A empty.
+    #[doc(hidden)]
     pub fn limits(&self) -> &QuadraticProgram {
         &self.limits
     }
 
     /// The diagonals of D₁ and D₂.
+    #[doc(hidden)]
     pub fn diagonals(&self) -> (&[f64], &[f64]) {
         (&self.d1, &self.d2)
     }
@@ -55,6 +57,7 @@ impl<'a> SmoothProblem<'a> {
 
 /// The diagonal of D₁ or D₂. A number or a vector converts to it.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Diagonal {
     /// The same value throughout.
     Scalar(f64),

@@ -7,7 +7,7 @@ use karush_core::interior::{Iterate, Measures, PrimalDual, ProblemData, Residual
 use karush_core::newton::Bound;
 use karush_core::operator::Operator;
 use karush_core::point::Point;
-use karush_core::settings::PdcoSettings;
+use karush_core::settings::pdco::PdcoSettings;
 use karush_core::vector::largest;
 
 use super::measure::Evaluation;

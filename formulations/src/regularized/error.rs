@@ -12,9 +12,11 @@ pub enum SmoothError {
     Data(#[from] ProblemError),
 
     #[error("{name}: expected {expected} entries, found {found}")]
+    #[non_exhaustive]
     Length { name: &'static str, expected: usize, found: usize },
 
     #[error("{name}: entry {index} is {value:?}, but must be positive, from 1e-50 to 1e50")]
+    #[non_exhaustive]
     Diagonal { name: &'static str, index: usize, value: f64 },
 
     #[error("only pdco takes a smooth objective, but the settings name {algorithm}")]
@@ -24,18 +26,22 @@ pub enum SmoothError {
     Deltas,
 
     #[error("the objective's {callback} failed: {message}")]
+    #[non_exhaustive]
     Callback { callback: &'static str, message: String },
 
     #[error("the objective's value is {value}, but must be finite")]
+    #[non_exhaustive]
     Value { value: f64 },
 
     #[error("the objective's gradient is {value} for variable {variable}, but must be finite")]
+    #[non_exhaustive]
     Gradient { variable: usize, value: f64 },
 
     #[error("the objective's Hessian is malformed: {0}")]
     Hessian(ProblemError),
 
     #[error("the objective is not convex: it curves downwards along variable {variable}")]
+    #[non_exhaustive]
     Nonconvex { variable: usize },
 }
 

@@ -27,6 +27,7 @@ pub fn first_x(problem: &SmoothProblem, variable: usize) -> f64 {
 
 impl SmoothProblem<'_> {
     /// Whether A, or the Hessian at the start, is an operator with no entries.
+    #[doc(hidden)]
     pub fn is_matrix_free(&self) -> bool {
         if self.limits.bounds().iter().any(|(lower, upper)| lower > upper) {
             // There is no point at which to ask.

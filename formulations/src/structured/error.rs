@@ -12,9 +12,11 @@ pub enum DataError {
     Problem(#[from] ProblemError),
 
     #[error("{what}: expected {expected}, found {found}")]
+    #[non_exhaustive]
     Count { what: &'static str, expected: usize, found: usize },
 
     #[error("{what} is {value}, but must be {expected}")]
+    #[non_exhaustive]
     Value { what: String, value: f64, expected: &'static str },
 
     #[error("there are no samples to fit")]

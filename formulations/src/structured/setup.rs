@@ -7,11 +7,10 @@ use karush_core::operator::Operator;
 use karush_core::registry::Registry;
 use karush_core::settings::Settings;
 
-use super::kernels::triangle;
 use crate::general::{GeneralSystem, StandardForm};
 
-/// Backends are compared on a full matrix of this order.
-const SAMPLE_ORDER: usize = 100;
+/// The backend for a full matrix when the settings name none.
+const DENSE_BACKEND: &str = "dense-ldl";
 
 /// The linear system of every structure in this crate.
 pub type ReducedSystem = GeneralSystem<NewtonSolver>;
@@ -55,13 +54,10 @@ impl<'a> Setup<'a> {
         self.choose(able, &class.to_string())
     }
 
-    /// The same for a full matrix. The backend that predicts the least work on one comes first.
+    /// The same for a full matrix. `dense-ldl` comes first.
     pub fn dense_backend(&mut self, class: MatrixClass) -> Result<Box<dyn Backend>, LinearError> {
         let mut able: Vec<_> = self.accepting(class).collect();
-        let work = |backend: &dyn Backend| {
-            backend.predict(SAMPLE_ORDER, triangle(SAMPLE_ORDER - 1)).unwrap_or(f64::INFINITY)
-        };
-        able.sort_by(|a, b| work(&**a).total_cmp(&work(&**b)));
+        able.sort_by_key(|backend| backend.name() != DENSE_BACKEND);
         self.choose(able, &class.to_string())
     }
 

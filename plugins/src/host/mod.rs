@@ -36,12 +36,14 @@ pub struct Plugin {
 #[allow(missing_docs, reason = "each variant's message explains its fields")]
 pub enum LoadError {
     #[error("cannot load the plugin {}: {cause}", path.display())]
+    #[non_exhaustive]
     Unreadable { path: PathBuf, cause: String },
 
     #[error(
         "{} is a library but not a Karush plugin: it does not export karush_plugin_entry",
         path.display()
     )]
+    #[non_exhaustive]
     NotAPlugin { path: PathBuf },
 
     #[error(
@@ -49,17 +51,21 @@ pub enum LoadError {
          has version {ABI_VERSION}. Build it again against this Karush",
         path.display()
     )]
+    #[non_exhaustive]
     Version { path: PathBuf, version: usize },
 
     #[error("the plugin {} cannot be used: {cause}", path.display())]
+    #[non_exhaustive]
     Faulty { path: PathBuf, cause: String },
 
     #[error("cannot add the plugin {}: {cause}", path.display())]
+    #[non_exhaustive]
     Clash { path: PathBuf, cause: Box<RegistryError> },
 
     /// Not a failure. In a job of several processes, as under `mpirun`, all but one work for the
     /// plugin inside [`load`] and get this when that one has finished. They should end quietly.
     #[error("this process has served the plugin {}, and should now end", path.display())]
+    #[non_exhaustive]
     Served { path: PathBuf },
 }
 

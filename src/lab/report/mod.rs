@@ -25,6 +25,7 @@ use gallery::Gallery;
 pub enum ReportError {
     /// A file of the experiment is missing or unreadable.
     #[error("cannot read {}: {cause}", path.display())]
+    #[non_exhaustive]
     Read {
         /// The file.
         path: PathBuf,
@@ -33,6 +34,7 @@ pub enum ReportError {
     },
     /// A file of the experiment does not have the expected form.
     #[error("{}, line {line}: {cause}", path.display())]
+    #[non_exhaustive]
     Malformed {
         /// The file.
         path: PathBuf,
@@ -43,6 +45,7 @@ pub enum ReportError {
     },
     /// The page or a figure could not be saved. The old one is still there.
     #[error("cannot write {}: {cause}", path.display())]
+    #[non_exhaustive]
     Write {
         /// The file.
         path: PathBuf,

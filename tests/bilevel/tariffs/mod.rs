@@ -10,9 +10,9 @@ mod solutions;
 
 use std::sync::mpsc;
 
-use karush::bilevel::{self, Guarantee, Solution, Solver};
+use karush::bilevel::{self};
 use karush::integer::{DefaultEngine, Progress, Request};
-use karush::{Algorithm, Settings, Status};
+use karush::{Algorithm, Guarantee, Settings, Solution, Solver, Status};
 
 use self::market::{Market, Tariff};
 use crate::pricing::profit;
@@ -45,7 +45,10 @@ fn at_prices(mut market: Market, prices: &[f64], settings: &Settings) -> (Tariff
 /// The solution, and the last state that the monitor saw in each iteration.
 fn traced(market: &Market, settings: Settings) -> (Solution, Vec<Progress>) {
     let (sender, receiver) = mpsc::channel();
-    let mut solver = Solver::new(settings).with_monitor(move |state| sender.send(state).unwrap());
+    let mut solver = Solver::new(settings).with_monitor(move |state: &karush::Iteration| {
+        sender.send(Progress::new(state.number, Some(state.objective()), state.bound)).unwrap();
+        std::ops::ControlFlow::Continue(())
+    });
     let solution = solver.solve_bilevel(&market.tariff().unwrap().problem).unwrap();
     let states: Vec<_> = receiver.try_iter().collect();
     let last = states.chunk_by(|a, b| a.nodes == b.nodes).map(|same| same[same.len() - 1]);
@@ -57,9 +60,9 @@ fn model_si_has_the_published_profit_at_the_published_prices() {
     let prices = [0.09960, 0.27504, 0.28360, 0.08040, 0.15400, 0.14728];
     let (tariff, solution) = at_prices(published::model_si(), &prices, &tolerating(1e-5));
     assert_eq!(tariff.problem.followers()[0].variables().len(), 136);
-    assert_within(solution.objective.unwrap(), 3.1630944, 1e-7);
+    assert_within(solution.objective, 3.1630944, 1e-7);
     assert_within(solution.followers[0].objectives[0], 5.0095694, 1e-7);
-    assert_eq!(solution.x.unwrap()[tariff.homes[0].levels[2]], 1.0);
+    assert_eq!(solution.x[tariff.homes[0].levels[2]], 1.0);
 }
 
 #[test]
@@ -67,7 +70,7 @@ fn the_tie_break_turns_on_the_followers_tolerance() {
     let prices = [0.09960, 0.27507, 0.28360, 0.08040, 0.15400, 0.14724];
     for (tolerance, expected) in [(1e-5, 3.163231), (1e-8, 3.142223)] {
         let (_, solution) = at_prices(published::model_si(), &prices, &tolerating(tolerance));
-        assert_within(solution.objective.unwrap(), expected, 1e-6);
+        assert_within(solution.objective, expected, 1e-6);
         assert!(solution.followers[0].gap <= tolerance);
     }
 }
@@ -77,15 +80,15 @@ fn the_hybrid_methods_prices_come_close_once_ties_go_to_the_leader() {
     let prices = [0.09960, 0.27504, 0.28360, 0.08048, 0.15400, 0.14716];
     let market = Market { average: 0.16..=0.1614, ..published::model_si() };
     let (_, solution) = at_prices(market, &prices, &tolerating(1e-5));
-    assert_within(solution.objective.unwrap(), 3.16289, 1e-5);
+    assert_within(solution.objective, 3.16289, 1e-5);
 }
 
 #[test]
 #[cfg_attr(not(feature = "highs"), ignore = "slow without the cuts of HiGHS")]
 fn model_si_is_solved_in_three_iterations() {
     let (solution, trace) = traced(&published::model_si(), tolerating(1e-5));
-    assert_eq!((solution.status, solution.nodes), (Status::Optimal, 3));
-    assert!((3.16309..=3.16325).contains(&solution.objective.unwrap()));
+    assert_eq!((solution.status, solution.iterations), (Status::Optimal, 3));
+    assert!((3.16309..=3.16325).contains(&solution.objective));
     for (state, (lower, upper)) in trace.iter().zip([(3.117127, 5.570409), (3.117127, 3.198270)]) {
         assert_within(state.objective.unwrap(), lower, 1e-6);
         assert_within(state.bound.unwrap(), upper, 1e-6);
@@ -103,7 +106,7 @@ fn under_node_limits_the_bound_on_model_si_never_rises_nor_passes_the_optimum() 
     let bounds: Vec<_> = trace.iter().map(|state| state.bound.unwrap()).collect();
     assert!(bounds.len() > 2 && bounds.is_sorted_by(|a, b| a >= b), "{solution:?}");
     assert!(solution.bound.unwrap() >= 3.16318);
-    assert!(solution.notes.iter().any(|note| note.starts_with("2 iterations gave no cut")));
+    assert!(solution.warnings.iter().any(|note| note.starts_with("2 iterations gave no cut")));
     let is_estimate = solution.guarantee == Some(Guarantee::Estimate);
     assert_eq!(solution.followers[0].gap > 1.1e-5, is_estimate);
 }
@@ -165,10 +168,8 @@ fn the_high_point_bounds_problem_1() {
 fn problem_4_has_its_known_optimum() {
     let (solution, _) = traced(&published::problem(4, 0.0), Settings::default());
     assert_eq!(solution.status, Status::Optimal);
-    assert_within(solution.objective.unwrap(), 669.535, 1e-3);
-    for (x, price) in
-        solution.x.unwrap().iter().zip([0.077286, 0.2, 0.088, 0.088, 0.041, 0.27, 0.041])
-    {
+    assert_within(solution.objective, 669.535, 1e-3);
+    for (x, price) in solution.x.iter().zip([0.077286, 0.2, 0.088, 0.088, 0.041, 0.27, 0.041]) {
         assert_within(*x, price, 1e-6);
     }
 }

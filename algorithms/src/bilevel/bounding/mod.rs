@@ -190,7 +190,7 @@ impl Search<'_, '_> {
         if self.run.bound() >= self.run.cutoff() {
             return Some(Ending::Proved);
         }
-        let allowed = settings.bounding.absolute_gap.max(settings.gap * best.abs());
+        let allowed = settings.bounding.absolute_gap.max(self.run.settings.gap * best.abs());
         (best.is_finite() && best - self.run.bound() <= allowed).then_some(Ending::Unproved)
     }
 

@@ -52,7 +52,7 @@ pub fn branch_and_bound(run: &mut Run) -> Result<Ending, Unsupported> {
         }
         let (bound, best) = (node.bound.min(tree.bound()).min(abandoned), run.best_cost());
         run.raise_bound(bound);
-        if best.is_finite() && best - bound <= run.settings.bilevel.gap * best.abs() {
+        if best.is_finite() && best - bound <= run.settings.gap * best.abs() {
             return Ok(Ending::Unproved);
         }
         match examine(run, &mut relaxation, &mut node).unwrap_or_else(fate_of) {

@@ -3,7 +3,7 @@
 use karush_core::bilevel::{BilevelProblem, Follower, Objective};
 use karush_core::integer::Model;
 use karush_core::problem::Sense;
-use karush_core::settings::Algorithm;
+use karush_core::settings::{Algorithm, Settings};
 use karush_core::vector::largest_of;
 
 use super::functions::{Functions, by_rows};
@@ -91,7 +91,9 @@ impl LocalModel {
 /// Solves a model by branching on complementarity, within the limits of the run.
 pub fn branch(run: &Run, problem: &BilevelProblem) -> Result<Solution, Unsupported> {
     let (mut settings, mut silent) = (run.settings.clone(), |_| {});
-    (settings.bilevel.vertex_search, settings.bilevel.gap) = (None, 0.0);
+    (settings.bilevel.vertex_search, settings.gap) = (None, 0.0);
+    // The run's iterations are not this search's nodes.
+    settings.max_iterations = Settings::default().max_iterations;
     let cancel = run.request.cancel.clone();
     let mut search = bilevel::Run::new(problem, &settings, run.solvers.engine, cancel, &mut silent);
     search.request = run.request.clone();

@@ -8,13 +8,13 @@ use karush_core::integer::Request;
 use karush_core::nonlinear::{Evaluator, NonlinearError};
 use karush_core::progress::CancelFlag;
 use karush_core::settings::{Algorithm, Settings};
-use karush_core::status::Status;
+use karush_core::status::{Guarantee, Status};
 
 use super::convexity;
 use super::functions::{Functions, inside};
 use super::response::Answer;
 use super::solver::Subsolvers;
-use crate::bilevel::{Guarantee, Solution, Unsupported};
+use crate::bilevel::{Solution, Unsupported};
 
 /// Why a method ended.
 #[derive(Clone, Debug, PartialEq)]

@@ -110,7 +110,7 @@ impl Search<'_, '_> {
     /// Whether another generation could be of use, given the bound.
     fn is_open(&self) -> bool {
         let best = self.run.best_cost();
-        self.run.bound() < self.run.cutoff().min(best - self.run.settings.bilevel.gap * best.abs())
+        self.run.bound() < self.run.cutoff().min(best - self.run.settings.gap * best.abs())
     }
 
     /// Mutates with this chance, or with the settings' other one while the search is stuck.

@@ -60,7 +60,7 @@ impl Method for ExactPenalty<'_> {
 
     fn run(&mut self, program: &mut Program, run: &mut Run) -> Result<Ending, NonlinearError> {
         let (settings, problem) = (run.settings(), &mut Penalized::new(program, run)?);
-        let r2n = |update| R2n::new(update, problem.sample.x.len(), settings.memory);
+        let r2n = |update| R2n::new(update, problem.sample.x.len(), settings.quasi_newton_pairs);
         let ending = match settings.exact_penalty.inner_solver {
             InnerSolver::R2 => self.outer_loop(&mut R2::default(), problem, run),
             InnerSolver::R2nSr1 => self.outer_loop(&mut r2n(Update::Sr1), problem, run),
@@ -73,7 +73,7 @@ impl Method for ExactPenalty<'_> {
 
 impl<'a> ExactPenalty<'a> {
     /// The method, showing `observer` the start, each accepted step and each inner solve's end.
-    pub fn observed_by(observer: &'a mut dyn FnMut(Snapshot)) -> Self {
+    pub fn observed(observer: &'a mut dyn FnMut(Snapshot)) -> Self {
         Self { observer: Some(observer) }
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use karush_core::settings::BarrierUpdate;
+use karush_core::settings::interior::BarrierUpdate;
 
 use super::state::Errors;
 

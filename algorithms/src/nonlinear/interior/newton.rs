@@ -77,7 +77,7 @@ impl Newton {
             if is_exact { problem.hessian_pattern()? } else { CsMat::zero((n, n)).into_csc() };
         let solver = run.newton_solver(Curvature::Indefinite)?;
         let approximation = (!is_exact).then(|| Approximation {
-            matrix: LimitedMemory::new(Update::Bfgs, decisions, settings.memory),
+            matrix: LimitedMemory::new(Update::Bfgs, decisions, settings.quasi_newton_pairs),
             decisions,
             skipped: 0,
             solved: Vec::new(),

@@ -3,7 +3,7 @@
 
 use karush_core::nonlinear::NonlinearError;
 use karush_core::progress::Phase;
-use karush_core::settings::BarrierUpdate;
+use karush_core::settings::interior::BarrierUpdate;
 use karush_core::vector::{add_scaled, largest};
 
 use super::barrier::Barrier;

@@ -73,6 +73,7 @@ impl<'a> MeritFilterSqp<'a> {
 
     /// Shows each pass to an observer.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_observer(self, observer: impl FnMut(Record) + 'a) -> Self {
         Self { observer: Some(Box::new(observer)), ..self }
     }

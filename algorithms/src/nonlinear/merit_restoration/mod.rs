@@ -69,6 +69,7 @@ impl<'a> MeritRestoration<'a> {
 
     /// Shows each iteration to an observer.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_observer(self, observer: impl FnMut(Record) + 'a) -> Self {
         Self { observer: Some(Box::new(observer)), ..self }
     }

@@ -8,6 +8,7 @@ const BLURRED: f64 = 1e-12;
 
 /// The finite bounds of a problem, as the rows of Ex − s = h with s ≥ 0.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Boundary {
     /// The rows of E, in the order of the variables.
     pub bounds: Vec<Bound>,

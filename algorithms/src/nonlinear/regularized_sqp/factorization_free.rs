@@ -32,7 +32,11 @@ pub struct FactorizationFree {
 impl FactorizationFree {
     pub fn new(settings: &Settings) -> Self {
         let safeguards = settings.regularized_sqp.safeguards;
-        Self { inverse: InverseBfgs::new(settings.memory), safeguards, was_concave: false }
+        Self {
+            inverse: InverseBfgs::new(settings.quasi_newton_pairs),
+            safeguards,
+            was_concave: false,
+        }
     }
 }
 

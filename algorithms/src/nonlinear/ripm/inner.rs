@@ -66,9 +66,10 @@ impl<'a> TrustRegion<'a> {
         Ok(Self {
             hessian: match kind {
                 Ripm::Diagonal => Hessian::Spectral(1.0),
-                Ripm::QuasiNewton => {
-                    Hessian::Limited(LimitedMemory::new(update, x.len(), settings.memory), 1.0)
-                }
+                Ripm::QuasiNewton => Hessian::Limited(
+                    LimitedMemory::new(update, x.len(), settings.quasi_newton_pairs),
+                    1.0,
+                ),
             },
             limits: (term.lower.clone(), term.upper.clone()),
             slope: zeros.clone(),

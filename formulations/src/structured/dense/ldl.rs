@@ -91,11 +91,6 @@ impl Backend for DenseLdl {
         Capabilities::direct(MatrixClass::QuasiDefinite)
     }
 
-    /// Only for a full matrix. Like a sparse backend, it leaves out the work on the fill.
-    fn predict(&self, order: usize, entries: usize) -> Option<f64> {
-        (entries >= order.saturating_mul(order.saturating_sub(1)) / 2).then_some(entries as f64)
-    }
-
     fn analyse(&mut self, matrix: &SystemMatrix, _: usize) -> Result<Analysis, LinearError> {
         let order = matrix.entries()?.cols();
         let padded = order.next_multiple_of(PADDING);

@@ -19,8 +19,13 @@ impl Hessian {
     /// The one that the settings ask for and the program can give.
     pub fn new(program: &Program, settings: &Settings) -> Self {
         let is_exact = settings.exact_hessian && program.hessian_form() != Form::Absent;
-        let memory =
-            || LimitedMemory::new(Update::DampedBfgs, program.decision_count(), settings.memory);
+        let memory = || {
+            LimitedMemory::new(
+                Update::DampedBfgs,
+                program.decision_count(),
+                settings.quasi_newton_pairs,
+            )
+        };
         Self { approximation: (!is_exact).then(memory) }
     }
 

@@ -38,7 +38,8 @@ pub use merit::{Forecast, RadiusRule, Rounding};
 pub use projection::{Projection, Split};
 pub use region::Region;
 pub use steihaug::{Exit, NullSpace, Product, Steihaug, Truncated, WholeSpace};
-pub use watch::{Watch, dead_end, is_violation_stationary};
+pub use watch::Watch;
+pub(crate) use watch::{dead_end, is_violation_stationary};
 
 /// Says whether a long loop should give up, as [`Run::is_interrupted`] does. The loop then fails.
 ///

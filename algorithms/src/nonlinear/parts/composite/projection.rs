@@ -18,6 +18,7 @@ const CANCELLED: f64 = 1e-3;
 
 /// A vector g as u + Jᵀy.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Split {
     /// u. If Ju = 0, it is the projection of g on the null space.
     pub rest: Vec<f64>,

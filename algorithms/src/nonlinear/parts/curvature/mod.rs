@@ -7,5 +7,5 @@ mod spectrum;
 
 pub use estimator::{Magnified, most_magnified};
 pub use more_sorensen::{MoreSorensen, ShiftedModel, TrustStep};
-pub use saddle::{may_hide_saddle, merit_noise};
+pub(crate) use saddle::{may_hide_saddle, merit_noise};
 pub use spectrum::{RitzPair, ritz_pairs};

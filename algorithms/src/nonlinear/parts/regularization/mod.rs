@@ -1,8 +1,9 @@
-//! Proximal regularization of the rows, and the line searches that go with it.
+//! Proximal regularization of the rows.
 //!
-//! [`solve`] is the outer and inner loop that `regularized-sqp` and constrained least squares
-//! share. It works in any [`Real`] type, on a [`Lagrangian`] that supplies the Newton steps.
-//! [`WeightedLsmr`] and [`InverseBfgs`] find such steps without a factorization.
+//! [`WeightedLsmr`] and [`InverseBfgs`] find a regularized Newton step without a factorization.
+
+// `solve` is the outer and inner loop that `regularized-sqp` and constrained least squares share.
+// It works in any `Real` type, on a `Lagrangian` that supplies the Newton steps.
 
 mod inner;
 mod inverse_bfgs;
@@ -12,8 +13,9 @@ mod outer;
 mod real;
 
 pub use inverse_bfgs::InverseBfgs;
-pub use lagrangian::{Iterate, Lagrangian, Step, Target, Values};
+pub(crate) use lagrangian::{Iterate, Lagrangian, Step, Target, Values};
 pub use lsmr::{Products, WeightedLsmr};
-pub use outer::{Rules, solve};
+pub(crate) use outer::{Rules, solve};
+#[doc(hidden)]
 pub use real::Real;
 pub(crate) use real::{converted, inner_product, length, moved};

@@ -11,11 +11,19 @@ const REGULARIZATION: (f64, f64) = (1e-2, 10.0);
 
 /// A candidate for the next iterate.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Proposal {
     /// The point, with as many entries as the iterate's. It is moved within the bounds.
     pub x: Vec<f64>,
     /// One multiplier per row.
     pub y: Vec<f64>,
+}
+
+impl Proposal {
+    /// Proposes these variables and multipliers.
+    pub fn new(x: Vec<f64>, y: Vec<f64>) -> Self {
+        Self { x, y }
+    }
 }
 
 /// Proposes the next iterate. The merit function judges it, so a bad proposal costs only time.

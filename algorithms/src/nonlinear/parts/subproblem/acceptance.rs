@@ -51,6 +51,7 @@ impl Reduction {
 
 /// A step to be judged. Its violations are φ = ½‖c‖².
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Trial {
     /// f and φ before the step.
     pub from: Merit,

@@ -14,6 +14,7 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// A point with its row multipliers and derivatives.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Iterate {
     /// The point, and the functions' values.
     pub sample: Sample,

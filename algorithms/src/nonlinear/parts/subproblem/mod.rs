@@ -27,10 +27,13 @@ pub use gauss_newton::GaussNewton;
 pub use iterate::Iterate;
 pub(crate) use iterate::prepare;
 pub use quadratic::{LeastSquares, Minimizer, Quadratic, QuadraticSolver, Termination};
-pub use region::{Region, displaced, project};
-pub use restoration::{Request, Restoration, infeasibility, misses};
-pub use sharp::{SharpLagrangian, lagrangian};
+pub use region::Region;
+pub(crate) use region::{displaced, project};
+pub use restoration::{Request, Restoration};
+pub(crate) use restoration::{infeasibility, misses};
+pub use sharp::SharpLagrangian;
+pub(crate) use sharp::lagrangian;
 pub use spectral::SpectralGradient;
 
 /// Sees a method's record of each iteration.
-pub type Observer<'a, Record> = Box<dyn FnMut(Record) + 'a>;
+pub(crate) type Observer<'a, Record> = Box<dyn FnMut(Record) + 'a>;

@@ -69,6 +69,7 @@ impl Quadratic<'_> {
 
 /// Where a solver of a [`Quadratic`] stopped.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Minimizer {
     /// p, within its bounds.
     pub step: Vec<f64>,
@@ -76,6 +77,13 @@ pub struct Minimizer {
     pub multipliers: Vec<f64>,
     /// Why it stopped.
     pub termination: Termination,
+}
+
+impl Minimizer {
+    /// Puts a solver's answer together.
+    pub fn new(step: Vec<f64>, multipliers: Vec<f64>, termination: Termination) -> Self {
+        Self { step, multipliers, termination }
+    }
 }
 
 /// Why a solver of a [`Quadratic`] stopped.

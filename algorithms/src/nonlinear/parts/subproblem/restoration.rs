@@ -8,6 +8,7 @@ use crate::nonlinear::{Run, Sample, Smooth};
 
 /// What a restoration is asked for.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Request<'a> {
     /// Where it starts.
     pub from: &'a Sample,

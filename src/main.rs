@@ -1,0 +1,7 @@
+//! The `karush` command.
+
+use karush::command::{self, Host};
+
+fn main() -> std::process::ExitCode {
+    command::main(Host::standalone())
+}
