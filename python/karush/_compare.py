@@ -23,7 +23,7 @@ _KEY = ("problem", "algorithm", "formulation", "backend")
 _TEXT = (*_KEY, "status", "reason", "phase", "condition_kind")
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class Comparison:
     """The tables of a comparison, each of which `pandas.DataFrame` takes."""
 

@@ -18,7 +18,7 @@ from ._settings import options
 FilePath = str | os.PathLike[str]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class FileResult(Result):
     """A multiplier is the rate at which the optimum follows its limit."""
 

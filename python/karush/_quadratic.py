@@ -15,7 +15,7 @@ from ._settings import options
 _ROUNDINGS = 16
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class QpResult(Result):
     """At an optimum Px + q + Gᵀz + Aᵀy + z_box = 0.
 

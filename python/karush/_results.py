@@ -24,7 +24,7 @@ Ending = tuple[Outcome, BaseException | None]
 T = TypeVar("T")
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class Result:
     """How a solve ended."""
 

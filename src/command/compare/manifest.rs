@@ -48,8 +48,7 @@ impl Manifest {
         problems: &[Problem],
         plugins: &[Plugin],
     ) -> Result<Self, Failure> {
-        let mut settings = fields(settings);
-        settings.retain(|key, _| !NOT_SHARED.contains(&key.as_str()));
+        let mut settings = shared(settings);
         settings.extend(fields(procedure));
         let parts = plugins.iter().flat_map(|plugin| {
             plugin.formulations.iter().chain(&plugin.backends).map(|name| (name, &*plugin.path))
@@ -71,7 +70,11 @@ impl Manifest {
         let parse = |text: &[u8]| -> Result<Self, Failure> {
             let value: Value = serde_json::from_slice(text)?;
             match &value["version"] {
-                version if *version == VERSION => Ok(serde_json::from_value(value)?),
+                version if *version == VERSION => {
+                    let mut manifest: Self = serde_json::from_value(value)?;
+                    complete(&mut manifest.settings, shared(&Settings::default()));
+                    Ok(manifest)
+                }
                 other => Err(format!("its version is {other}; this Karush reads {VERSION}").into()),
             }
         };
@@ -128,6 +131,23 @@ pub fn fields(value: &impl Serialize) -> Map<String, Value> {
     match serde_json::to_value(value) {
         Ok(Value::Object(fields)) => fields,
         _ => Map::new(),
+    }
+}
+
+fn shared(settings: &Settings) -> Map<String, Value> {
+    let mut settings = fields(settings);
+    settings.retain(|key, _| !NOT_SHARED.contains(&key.as_str()));
+    settings
+}
+
+/// Gives their defaults to the settings that came after a manifest was written.
+fn complete(stored: &mut Map<String, Value>, defaults: Map<String, Value>) {
+    for (key, default) in defaults {
+        match (stored.get_mut(&key), default) {
+            (None, default) => drop(stored.insert(key, default)),
+            (Some(Value::Object(table)), Value::Object(defaults)) => complete(table, defaults),
+            _ => {}
+        }
     }
 }
 

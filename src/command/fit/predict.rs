@@ -14,6 +14,7 @@ use super::model::{Columns, Kind, Model};
 use super::quality::{Quality, is_positive};
 use super::samples::{self, DialectFlags, Outcomes, TABLE, has_row_names};
 use crate::command::console::{self, Stream};
+use crate::command::json::FORMAT_VERSION;
 use crate::command::wording::exact;
 use crate::command::{Failure, destination};
 
@@ -87,6 +88,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
             }
             Kind::Huber { .. } => report["predictions"] = json!(values),
         }
+        report["version"] = json!(FORMAT_VERSION);
         console::json(&report)?;
     } else if output.is_none() {
         Stream::Output.print(predictions)?;

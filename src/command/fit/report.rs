@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::model::{Kind, Model};
 use super::quality::Quality;
+use crate::command::json::FORMAT_VERSION;
 use crate::command::wording::{counted, exact, labelled, rounded, time};
 
 /// The summary lists this many weights at most.
@@ -16,6 +17,7 @@ const MOST_WEIGHTS: usize = 30;
 /// The result as `--json` prints it.
 #[derive(Serialize)]
 pub struct Report<'a> {
+    version: u32,
     status: Status,
     objective: f64,
     weights: &'a [f64],
@@ -43,6 +45,7 @@ impl<'a> Report<'a> {
         elapsed: Duration,
     ) -> Self {
         Self {
+            version: FORMAT_VERSION,
             status: solution.status,
             objective: solution.objective,
             weights: &model.weights,
