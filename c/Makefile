@@ -22,8 +22,13 @@ $(OUT)/c-%: examples/%.c libraries
 $(OUT)/c-tests: tests/api.c libraries
 	$(COMPILE) $(OUT)/libkarush_c.a -lm -lpthread -ldl
 
-check: all $(OUT)/c-tests
+# This one has the header of an earlier release beside it.
+$(OUT)/c-released: ../tests/released/v1/c/program.c libraries
+	$(COMPILE) -L$(OUT) -Wl,-rpath,$(OUT) -lkarush_c -lm
+
+check: all $(OUT)/c-tests $(OUT)/c-released
 	$(RUN) $(OUT)/c-tests
+	$(RUN) $(OUT)/c-released
 	$(RUN) $(OUT)/c-qp >$(OUT)/c-examples.txt
 	$(RUN) $(OUT)/c-nlp >>$(OUT)/c-examples.txt
 	grep -F 'b = 1.5: x = (0.8000, 0.7000)' $(OUT)/c-examples.txt

@@ -78,6 +78,8 @@ fn the_shell_snippets_work_as_written() {
                 let output = shell.output().unwrap();
                 let errors = String::from_utf8_lossy(&output.stderr);
                 assert!(output.status.success(), "{name}:\n{errors}");
+                let printed = String::from_utf8_lossy(&output.stdout) + errors;
+                assert!(!text.contains("karush compare") || printed.contains("optimal"), "{name}");
                 count += 1;
             }
         }

@@ -38,6 +38,9 @@ fn the_tutorials_work_as_written() {
         fs::copy(checkout.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
         let mut shell = Command::new("sh");
         shell.args(["-exc", block(&page, "sh")]).current_dir(&folder);
+        // The problems are tiny, and optimizing would take most of the time.
+        shell
+            .envs([("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0"), ("CARGO_PROFILE_DEV_DEBUG", "false")]);
         let output = shell.env("PATH", &path).env_remove("CARGO_TARGET_DIR").output().unwrap();
         let (printed, errors) =
             (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));

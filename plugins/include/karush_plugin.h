@@ -19,7 +19,8 @@
  *   happens today. Set `size` to the sizeof of each table that you define. Karush sets it in the
  *   structs that it passes: test KARUSH_HAS before touching a field marked as a later addition.
  *   (There is none yet.) Karush ignores fields and flags that it does not know. Any other change
- *   raises KARUSH_ABI_VERSION, and a plugin of another version is refused. */
+ *   would raise KARUSH_ABI_VERSION. Karush would go on loading plugins of the earlier versions, and
+ *   refuses one of a later version than its own. */
 
 #ifndef KARUSH_PLUGIN_H
 #define KARUSH_PLUGIN_H

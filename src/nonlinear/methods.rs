@@ -2,7 +2,7 @@
 //!
 //! A [`Method`] is a short loop over [`parts`]. It sees the problem as a [`Program`], and reports
 //! each iterate to a [`Run`], which has the checker judge it and keeps the best.
-//! [`Solver::solve_by`](crate::Solver::solve_by) runs it. `docs/nonlinear.md` has an example.
+//! [`Solver::solve_by`](crate::Solver::solve_by) runs it. `tests/nonlinear/own_method.rs` is an example.
 //!
 //! Three of the built-in methods have pieces that can be replaced, and so have a type here.
 

@@ -131,17 +131,18 @@ fn a_gap_a_limit_or_cancelling_ends_it_with_a_point_and_a_bound() {
 #[test]
 fn an_unbounded_relaxation_is_told_from_an_unbounded_problem() {
     // The leader gains by a quantity that the follower minds, does not mind, or wants without end.
-    for (cost, status) in
-        [(1.0, Status::Optimal), (0.0, Status::Unbounded), (-1.0, Status::Infeasible)]
-    {
+    for (cost, status, objective) in [
+        (1.0, Status::Optimal, 4.0),
+        (0.0, Status::Unbounded, f64::INFINITY),
+        (-1.0, Status::Infeasible, f64::NEG_INFINITY),
+    ] {
         let (mut model, mut followers) = shop(&[4.0]);
         let extra = model.continuous("", 0.0..);
         model.add_costs([(extra, 1.0)]);
         followers.push(Follower::new([extra], [], [Objective::minimize([(extra, cost)])]));
         let solution = solved(&joined((model, followers)));
         assert_eq!(solution.status, status);
-        assert_eq!(solution.objective == 4.0, status == Status::Optimal);
-        assert_eq!(solution.x.is_empty(), status != Status::Optimal);
+        assert_eq!(solution.objective, objective);
     }
 }
 
@@ -175,5 +176,5 @@ fn classes_that_are_not_covered_are_refused_by_name() {
     }
     let error =
         bilevel::solve(&joined(shop(&[4.0])), &with(Algorithm::Bipa)).unwrap_err().to_string();
-    assert!(error.starts_with("bipa does not cover") && error.contains("bilevel::nonlinear"));
+    assert!(error.starts_with("bipa does not cover integer variables"), "{error}");
 }

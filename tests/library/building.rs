@@ -122,9 +122,13 @@ fn bad_settings_are_refused_by_name() {
 }
 
 #[test]
-fn an_integer_variable_is_refused_and_not_relaxed() {
+fn an_integer_variable_is_never_relaxed() {
     let kinds = [VariableKind::Continuous, VariableKind::Integer];
-    assert_refused(solve(pair().kinds(kinds).variable_names(["oil", "vans"])), "vans is integer");
+    let mixed = pair().kinds(kinds).variable_names(["oil", "vans"]).linear([1.0, 1.0]);
+    let problem = mixed.bounds([0.5, 0.5], [2.0, 2.0]).build().unwrap();
+    assert_eq!(karush::solve(&problem, &settings(|_| ())).unwrap().x, [0.5, 1.0]);
+    let continuous = settings(|s| s.algorithm = Some(karush::Algorithm::Gondzio));
+    assert_refused(karush::solve(&problem, &continuous), "vans is integer");
 }
 
 #[test]

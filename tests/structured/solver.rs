@@ -46,7 +46,7 @@ fn a_plugins_backend_does_too() {
 fn settings_that_cannot_be_followed_are_refused() {
     let refusal = |settings| structured::solve(&svm(), &settings).unwrap_err();
     assert_says(refusal(with(|s| s.algorithm = Some(Algorithm::Pdco))), "mehrotra or gondzio");
-    assert_says(refusal(with(|s| s.formulation = Some("k2".into()))), "it has its own");
+    assert_says(refusal(with(|s| s.formulation = Some("k2".into()))), "which has its own");
     assert_says(refusal(with(|s| s.backend = Some("faer-ld".into()))), "Did you mean faer-ldl?");
     let [.., operator] = Parts::new(&mut Rng::with_seed(1), 5, 0).bound();
     let direct = structured::solve(&operator, &with(|s| s.backend = Some("dense".into())));
