@@ -80,6 +80,16 @@ pub use solver::{Solver, solve};
 pub use {nalgebra, sprs};
 
 /// The parameters of each method, which are fields of [`Settings`].
+///
+/// ```
+/// use karush::settings::interior::BarrierUpdate;
+///
+/// let mut settings = karush::Settings::default();
+/// settings.time_limit = Some(60.0);
+/// settings.interior.barrier = BarrierUpdate::Monotone;
+/// let text = "time_limit = 60\ninterior.barrier = 'monotone'";
+/// assert_eq!(karush::files::parse_settings(text), Ok(settings));
+/// ```
 pub mod settings {
     pub use karush_core::settings::{
         bilevel, bipa, byrd_omojokun, exact_penalty, feasible_interior, inexact_restoration,
@@ -89,6 +99,19 @@ pub mod settings {
 }
 
 /// The traits behind the solver, for those who write a part of their own.
+///
+/// Add a [`Backend`](seams::Backend) or a [`Formulation`](seams::Formulation) to a [`Registry`], and
+/// name it in the settings. `docs/write-a-backend.md`, `docs/write-a-formulation.md` and
+/// `docs/exploit-structure.md` each build a part from start to end.
+///
+/// ```
+/// use karush::seams::{Curvature, compatible};
+///
+/// let registry = karush::builtin_registry();
+/// let (k3, cholesky) = (registry.formulation("k3")?, registry.backend("faer-cholesky")?);
+/// assert!(compatible(k3, cholesky, Curvature::Convex).is_err());
+/// # Ok::<(), karush::UnknownName>(())
+/// ```
 pub mod seams {
     pub use karush_algorithms::convex::{DefaultStopTest, LeastSquaresStart, OoqpStart};
     pub use karush_core::backend::{

@@ -89,7 +89,22 @@ impl Solver {
         Self { engine: Box::new(engine), ..self }
     }
 
-    /// Shows every iterate to a monitor.
+    /// Shows every iterate to a monitor, which may end the solve.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use karush::{Iteration, Settings, Solver, Status, nonlinear::Model};
+    ///
+    /// let mut model = Model::new();
+    /// let x = model.variable(.., 3.0);
+    /// model.minimize(x.exp() - x);
+    /// let mut solver = Solver::new(Settings::default()).with_monitor(|at: &Iteration| {
+    ///     if at.objective() < 2.0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    /// });
+    /// let solution = solver.solve_model(&mut model)?;
+    /// assert!(solution.status == Status::Interrupted && solution.objective < 2.0);
+    /// # Ok::<(), karush::Error>(())
+    /// ```
     #[must_use]
     pub fn with_monitor(self, monitor: impl Monitor + 'static) -> Self {
         Self { monitor: Some(Box::new(monitor)), ..self }

@@ -187,7 +187,7 @@ pub fn status(problem: &Outline, solution: &Solution) -> String {
         Status::Optimal => return "optimal, locally".into(),
         Status::Feasible => return "feasible, with no proof that it is optimal".into(),
         Status::LocallyInfeasible => {
-            return "locally infeasible: no point near this one misses the rows by less".into();
+            return "locally infeasible: to first order, no move from here helps the rows".into();
         }
         Status::Infeasible => return "infeasible: no point meets every row and bound".into(),
         Status::Unbounded => {

@@ -19,8 +19,41 @@
 //! # Ok::<(), karush::Error>(())
 //! ```
 //!
-//! Or implement [`NonlinearProblem`], and test its derivatives with [`check_derivatives`]. To try a
-//! method of your own, see [`methods`].
+//! Or implement [`NonlinearProblem`], and test its derivatives with [`check_derivatives`]:
+//!
+//! ```
+//! use karush::nonlinear::{Derivative, EvaluationError, NonlinearProblem, Outline, Structure};
+//! use karush::{Settings, Solver};
+//!
+//! /// x ln x. With no Hessian, Karush builds an approximation.
+//! struct Entropy(Outline);
+//!
+//! impl NonlinearProblem for Entropy {
+//!     fn outline(&self) -> &Outline {
+//!         &self.0
+//!     }
+//!
+//!     fn structure(&mut self) -> Structure {
+//!         Structure::new(Derivative::dense(0, 1), Derivative::Absent)
+//!     }
+//!
+//!     fn objective(&mut self, x: &[f64]) -> Result<f64, EvaluationError> {
+//!         Ok(x[0] * x[0].ln())
+//!     }
+//!
+//!     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) -> Result<(), EvaluationError> {
+//!         gradient[0] = 1.0 + x[0].ln();
+//!         Ok(())
+//!     }
+//! }
+//!
+//! let mut problem = Entropy(Outline::new(1, 0).with_bounds([0.0], [9.0]).with_start([1.0]));
+//! let solution = Solver::new(Settings::default()).solve_nonlinear(&mut problem)?;
+//! assert!((solution.x[0].ln() + 1.0).abs() < 1e-6);
+//! # Ok::<(), karush::Error>(())
+//! ```
+//!
+//! To try a method of your own, see [`methods`].
 
 mod drive;
 pub mod methods;

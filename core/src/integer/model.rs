@@ -10,8 +10,7 @@ use crate::problem::{ProblemError, QuadraticProgram, Sense, Stored, VariableKind
 /// An empty name stands for the default one.
 ///
 /// ```
-/// use karush_core::integer::Model;
-/// use karush_core::problem::Sense;
+/// # use karush_core::{integer::Model, problem::Sense};
 ///
 /// let mut model = Model::new(Sense::Maximize);
 /// let vans = model.integer("vans", 0.0..);

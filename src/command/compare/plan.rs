@@ -31,7 +31,7 @@ pub struct Plan {
     #[arg(long, value_name = "FOLDER")]
     pub out: Option<PathBuf>,
 
-    /// The methods, or all
+    /// The methods, or all [default: gondzio, or interior if any file is .nl]
     #[arg(long, value_name = "A,..", value_delimiter = ',', help_heading = SWEEP)]
     #[arg(conflicts_with = "algorithm")]
     algorithms: Vec<String>,
