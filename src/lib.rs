@@ -60,8 +60,8 @@ pub use {nalgebra, sprs};
 pub mod seams {
     pub use karush_algorithms::convex::{DefaultStopTest, LeastSquaresStart, OoqpStart};
     pub use karush_core::backend::{
-        Analysis, Backend, Capabilities, Factorization, Inertia, LinearError, MatrixClass,
-        SystemMatrix,
+        Allowance, Analysis, Backend, Capabilities, Factorization, Inertia, LinearError,
+        MatrixClass, SystemMatrix,
     };
     pub use karush_core::formulation::{Footprint, Formulation};
     pub use karush_core::interior::{

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use karush_core::backend::Allowance;
 use karush_core::progress::{CancelFlag, Iteration, Monitor};
 use karush_core::settings::Settings;
 use karush_core::status::Status;
@@ -14,6 +15,8 @@ pub struct Budget<'a> {
     started: Instant,
     /// The seconds allowed from then on.
     time_limit: Option<f64>,
+    /// The same limits, and that on memory, for the linear solvers.
+    allowance: Allowance,
     iterations: usize,
     /// Whether a monitor or a stop test has ended the solve.
     is_halted: bool,
@@ -27,21 +30,38 @@ impl<'a> Budget<'a> {
         monitor: Option<&'a mut (dyn Monitor + 'static)>,
     ) -> Self {
         let (started, time_limit) = (Instant::now(), settings.time_limit);
-        Self { settings, cancel, monitor, started, time_limit, iterations: 0, is_halted: false }
+        let time = time_limit.and_then(|limit| Duration::try_from_secs_f64(limit).ok());
+        let deadline = time.and_then(|time| started.checked_add(time));
+        let allowance = Allowance::new(settings).until(deadline, cancel.clone());
+        Self {
+            settings,
+            cancel,
+            monitor,
+            started,
+            time_limit,
+            allowance,
+            iterations: 0,
+            is_halted: false,
+        }
     }
 
-    /// A silent budget for a subproblem, with its own settings but this one's deadline and flag.
+    /// A silent budget for a subproblem, with its own settings but this one's allowance.
     pub fn inner<'b>(&self, settings: &'b Settings) -> Budget<'b>
     where
         'a: 'b,
     {
-        let (started, time_limit) = (self.started, self.time_limit);
-        Budget { started, time_limit, ..Budget::new(settings, self.cancel, None) }
+        let (started, time_limit, allowance) = (self.started, self.time_limit, self.allowance());
+        Budget { started, time_limit, allowance, ..Budget::new(settings, self.cancel, None) }
     }
 
     /// The settings of the solve.
     pub fn settings(&self) -> &'a Settings {
         self.settings
+    }
+
+    /// What a linear solver may take.
+    pub fn allowance(&self) -> Allowance {
+        self.allowance.clone()
     }
 
     /// The steps taken so far.

@@ -5,6 +5,8 @@ use std::fmt;
 use dyn_clone::DynClone;
 use sprs::CsMat;
 
+pub use crate::allowance::Allowance;
+use crate::allowance::in_gigabytes;
 use crate::operator::Operator;
 
 /// A linear solver: analyse a pattern once, then factor and solve as the values change.
@@ -125,13 +127,21 @@ pub struct SystemMatrix<'a> {
     pub operator: &'a dyn Operator,
     /// For each row, −1 if it lies in the negative definite block and +1 if in the positive one.
     pub signs: &'a [i8],
+    /// The memory that its factors may take, and when to give up.
+    pub allowance: &'a Allowance,
 }
 
 impl<'a> SystemMatrix<'a> {
-    /// A matrix with one sign per row.
+    /// A matrix with one sign per row, and an unlimited allowance.
     pub fn new(class: MatrixClass, operator: &'a dyn Operator, signs: &'a [i8]) -> Self {
         debug_assert_eq!(operator.shape(), (signs.len(), signs.len()));
-        Self { class, operator, signs }
+        Self { class, operator, signs, allowance: &Allowance::UNLIMITED }
+    }
+
+    /// The same, within these limits.
+    #[must_use]
+    pub fn within(self, allowance: &'a Allowance) -> Self {
+        Self { allowance, ..self }
     }
 
     /// The number of rows, which may be zero.
@@ -193,6 +203,9 @@ impl Factorization {
     }
 }
 
+/// What may take less memory.
+const LEANER: &str = "another formulation or backend: a Krylov backend needs no factors";
+
 /// Why a linear system could not be set up or solved.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -203,12 +216,32 @@ pub enum LinearError {
     /// The entries of a matrix were needed, and it has only products.
     #[error("the matrix is given by its products alone, but its entries are needed")]
     NoEntries,
-    /// The factors would not fit.
-    #[error("the factors need about {gigabytes} GB, more than can be allocated or indexed")]
+    /// The matrix or its factors would take more memory than the settings allow.
+    #[error(
+        "the matrix or its factors need about {}, and the limit is {}. Raise max_factor_gb \
+         (--max-factor-gb) if the machine has that much, or try {LEANER}",
+        in_gigabytes(*bytes),
+        in_gigabytes(*limit)
+    )]
+    #[non_exhaustive]
+    OverLimit {
+        /// The memory needed.
+        bytes: usize,
+        /// The memory allowed.
+        limit: usize,
+    },
+    /// They are within that limit, and still would not fit.
+    #[error(
+        "the matrix or its factors need about {gigabytes} GB, more than can be allocated or \
+         indexed. Try {LEANER}"
+    )]
     TooLarge {
         /// The memory needed, rounded up.
         gigabytes: u64,
     },
+    /// The time ran out, or a stop was asked for.
+    #[error("it was interrupted")]
+    Interrupted,
     /// Any other failure, in the words of the backend or formulation.
     #[error("{0}")]
     Other(String),

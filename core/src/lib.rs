@@ -9,6 +9,7 @@
 //!
 //! Every status comes from [`check`], which sees only the user's [`problem`].
 
+mod allowance;
 pub mod backend;
 pub mod bilevel;
 pub mod check;

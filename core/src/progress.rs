@@ -46,6 +46,9 @@ pub struct Iteration {
 }
 
 /// Sees every iterate of a run. A closure of the same shape is a monitor.
+///
+/// A panic here, as in any other callback, unwinds to the caller of the solve, and the solver can
+/// then be used again.
 pub trait Monitor: Send {
     /// Looks at an iterate. `Break` ends the run, which returns its best point as interrupted.
     fn observe(&mut self, iteration: &Iteration) -> ControlFlow<()>;
@@ -87,7 +90,7 @@ pub trait StopTest: Send {
 pub struct CancelFlag(Arc<AtomicBool>);
 
 impl CancelFlag {
-    /// Asks the solve to return its best point, which it does within one iteration.
+    /// Asks the solve to return its best point, which it does within one factorization.
     pub fn cancel(&self) {
         self.0.store(true, Ordering::Relaxed);
     }

@@ -56,6 +56,9 @@ pub struct Settings {
     pub max_iterations: usize,
     /// The most seconds. By default there is no limit.
     pub time_limit: Option<f64>,
+    /// The most gigabytes that a linear system's matrix may take, and likewise its factors. A
+    /// larger one is refused before it is allocated. Default 16.
+    pub max_factor_gb: f64,
     /// The threads that the backend may use. Default 1.
     pub threads: usize,
     /// Whether to remove what can be decided beforehand. Default true.
@@ -130,6 +133,7 @@ impl Default for Settings {
             tol_rel: 1e-8,
             max_iterations: 3000,
             time_limit: None,
+            max_factor_gb: 16.0,
             threads: 1,
             presolve: true,
             scaling: true,
@@ -226,6 +230,7 @@ impl Settings {
             )?;
         }
         parameters::AT_LEAST_ONE.require("memory", self.memory)?;
+        parameters::POSITIVE.require("max_factor_gb", self.max_factor_gb)?;
         if let Some(regularizer) = self.regularizer {
             let is_taken =
                 matches!(self.chosen_algorithm(), Some(Algorithm::Ripm | Algorithm::Ripmdh));

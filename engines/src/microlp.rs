@@ -1,6 +1,6 @@
 //! The pure-Rust engine.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use karush_core::integer::{Engine, Model, Outcome, Progress, Request, Watch};
 use karush_core::problem::{QuadraticProgram, VariableKind};
@@ -11,10 +11,13 @@ use microlp::{
     TerminationReason, Variable,
 };
 
-/// microlp cannot be cancelled, but it can be resumed. So it runs in slices of this many nodes.
+/// microlp cannot be cancelled, but it can be resumed. So it runs in slices of up to this many
+/// nodes. A pause between two nodes changes nothing, whereas a node that is cut short starts again.
 const NODES_PER_SLICE: usize = 64;
-/// A slice also ends after this long, so that a single hard relaxation can be cancelled too.
-const LONGEST_SLICE: Duration = Duration::from_secs(1);
+/// A slice has fewer nodes if it would outlast this.
+const USUAL_SLICE: Duration = Duration::from_millis(250);
+/// Only the first relaxation is paused by the clock, after this long. It goes on from its basis.
+const LONGEST_FIRST_SLICE: Duration = Duration::from_secs(1);
 /// microlp bounds every integer by 2³¹. A value past half of that may owe itself to the bound.
 const LARGEST_INTEGER: f64 = (1 << 30) as f64;
 /// How far from the relaxation's optimum such a value is sought again.
@@ -81,7 +84,7 @@ fn near(problem: &QuadraticProgram, centre: &[f64]) -> Option<QuadraticProgram> 
 fn run(problem: &QuadraticProgram, is_integral: bool, request: &Request, watch: Watch) -> Outcome {
     let (translated, variables) = translate(problem, is_integral);
     let mut options = SolveOptions::default();
-    (options.time_limit, options.node_limit) = slice(request, 0);
+    (options.time_limit, options.node_limit) = slice(request, 0, 0);
     options.mip_gap = request.gap;
     options.dual_fixing = clipped(problem).next().is_none();
     options.int_tol = request.engine_tolerance();
@@ -90,6 +93,7 @@ fn run(problem: &QuadraticProgram, is_integral: bool, request: &Request, watch: 
     let start = request.start.as_ref().map(|x| variables.iter().copied().zip(x.iter().copied()));
     options.warm_start = start.map(Iterator::collect);
 
+    let (mut started, mut length) = (Instant::now(), 0);
     let mut result = translated.solve_with(options);
     loop {
         let state = match result {
@@ -113,17 +117,24 @@ fn run(problem: &QuadraticProgram, is_integral: bool, request: &Request, watch: 
             return outcome;
         }
         let mut options = ResumeOptions::default();
-        (options.time_limit, options.node_limit) = slice(request, progress.nodes);
+        if state.termination_reason() == TerminationReason::NodeLimit {
+            let fitting = length.max(1) as f64 * USUAL_SLICE.div_duration_f64(started.elapsed());
+            (started, length) = (Instant::now(), (fitting as usize).clamp(1, NODES_PER_SLICE));
+        }
+        (options.time_limit, options.node_limit) = slice(request, progress.nodes, length);
         options.mip_gap = Some(request.gap);
         result = state.resume_with(options);
     }
 }
 
-/// The time and the nodes of the next slice.
-fn slice(request: &Request, nodes: usize) -> (Option<Duration>, Option<u64>) {
-    let time = request.time_left().unwrap_or(LONGEST_SLICE).min(LONGEST_SLICE);
-    let nodes = request.max_nodes.unwrap_or(usize::MAX).saturating_sub(nodes).min(NODES_PER_SLICE);
-    (Some(time), Some(nodes as u64))
+/// The time and the nodes of the next slice. One of length zero works on the first relaxation.
+fn slice(request: &Request, nodes: usize, length: usize) -> (Option<Duration>, Option<u64>) {
+    if length == 0 {
+        let time = request.time_left().unwrap_or(Duration::MAX).min(LONGEST_FIRST_SLICE);
+        return (Some(time), Some(0));
+    }
+    let nodes = request.max_nodes.unwrap_or(usize::MAX).saturating_sub(nodes).min(length);
+    (request.time_left(), Some(nodes as u64))
 }
 
 fn progress(problem: &QuadraticProgram, state: &SolveOutcome) -> Progress {

@@ -15,7 +15,7 @@ use karush_core::backend::{
 
 use crate::guards::{not_analysed, require_finite};
 use crate::rearranged::{Rearranged, positions};
-use crate::storage::{Scratch, filled, reserved};
+use crate::storage::{Scratch, filled};
 use crate::threads::Threads;
 use crate::{cost, ordering};
 
@@ -60,9 +60,9 @@ impl Backend for FaerCholesky {
     fn analyse(&mut self, matrix: &SystemMatrix, threads: usize) -> Result<Analysis, LinearError> {
         *self = Self::default();
         let (upper, n) = (matrix.entries()?, matrix.order());
-        let elimination = ordering::fill_reducing(upper, matrix.signs)?;
+        let elimination = ordering::fill_reducing(upper, matrix.signs, matrix.allowance)?;
         let analysis = cost::sparse_factors(elimination.counts.iter().map(|&c| c as usize), 1);
-        reserved::<f64>(analysis.factor_entries)?;
+        matrix.allowance.require_memory(analysis.factor_entries, size_of::<f64>())?;
 
         let position = positions(&elimination.order);
         let sorted =

@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, DVector, Dyn};
 use crate::equilibration::{Equilibration, scale};
 use crate::guards::require_finite;
 use crate::inertia;
-use crate::storage::{filled, reserved};
+use crate::storage::filled;
 
 /// A multiply-add in nalgebra's unblocked loops, against one in a sparse scalar loop.
 const MULTIPLY_ADD_COST: f64 = 0.5;
@@ -99,7 +99,7 @@ impl Backend for Dense {
         // nalgebra hands out the blocks of LBLᵀ as a second square matrix.
         let (squares, share) = if matrix.class.is_symmetric() { (2, 6.0) } else { (1, 3.0) };
         let entries = n.saturating_mul(n);
-        reserved::<f64>(entries.saturating_mul(squares))?;
+        matrix.allowance.require_memory(entries, squares * size_of::<f64>())?;
         let pass = MULTIPLY_ADD_COST * entries as f64;
         Ok(Analysis::new(entries, pass * (n as f64 / share + 1.0), pass))
     }

@@ -9,9 +9,9 @@ use crate::ordering::{self, Elimination};
 pub fn symmetrized(matrix: &SystemMatrix) -> Result<Elimination, LinearError> {
     let entries = matrix.entries()?;
     if matrix.class.is_symmetric() {
-        return ordering::fill_reducing(entries, matrix.signs);
+        return ordering::fill_reducing(entries, matrix.signs, matrix.allowance);
     }
     let mut upper = TriMat::with_capacity(entries.shape(), entries.nnz());
     entries.iter().for_each(|(_, (i, j))| upper.add_triplet(i.min(j), i.max(j), 1.0));
-    ordering::fill_reducing(&upper.to_csc(), matrix.signs)
+    ordering::fill_reducing(&upper.to_csc(), matrix.signs, matrix.allowance)
 }

@@ -20,7 +20,6 @@ use karush_core::backend::{
 use crate::equilibration::{Equilibration, scale};
 use crate::guards::{not_analysed, require_finite};
 use crate::rearranged::Rearranged;
-use crate::storage::reserved;
 use crate::threads::Threads;
 use crate::{cost, inertia, pivot_order};
 
@@ -143,7 +142,9 @@ impl Backend for PivotingLdl {
         if n == 0 {
             return Ok(Analysis::default());
         }
-        let order = pivot_order::symmetrized(matrix)?.order.into_iter().map(|index| index as usize);
+        let elimination = pivot_order::symmetrized(matrix)?;
+        matrix.allowance.require_memory(elimination.entries(), size_of::<f64>())?;
+        let order = elimination.order.into_iter().map(|index| index as usize);
         let method = OrderingMethod::External(order.collect());
         // Any preprocessing would read the values, which mean nothing yet.
         let tuning = SupernodeParams { preprocess: OrderingPreprocess::None, ..Default::default() };
@@ -153,7 +154,7 @@ impl Backend for PivotingLdl {
         let longest = symbolic.col_counts.iter().copied().max().unwrap_or(0);
         let capacity = if self.is_bounded { SPARE_DELAYS + longest } else { usize::MAX };
         symbolic.supernodes.iter_mut().for_each(|node| node.delayed_capacity = capacity);
-        reserved::<u8>(symbolic.work_estimate().peak_bytes)?;
+        matrix.allowance.require_memory(symbolic.work_estimate().peak_bytes, 1)?;
         let counts = symbolic.col_counts.iter().map(|count| count.saturating_sub(1));
         let mut analysis = cost::sparse_factors(counts, 1);
         analysis.factor_work *= OVERHEAD;

@@ -7,16 +7,10 @@ use karush_core::backend::LinearError;
 
 /// `count` copies of a value.
 pub fn filled<T: Clone>(count: usize, value: T) -> Result<Vec<T>, LinearError> {
-    let mut items = reserved(count)?;
-    items.resize(count, value);
-    Ok(items)
-}
-
-/// An empty vector with room for `count` items.
-pub fn reserved<T>(count: usize) -> Result<Vec<T>, LinearError> {
     let mut items = Vec::new();
     let words = count.saturating_mul(size_of::<T>()) / size_of::<f64>();
     items.try_reserve_exact(count).map_err(|_| LinearError::too_large(words))?;
+    items.resize(count, value);
     Ok(items)
 }
 

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use karush_algorithms::convex::{Budget, Ending, Referee, Run, StepRule, gondzio, mehrotra, pdco};
+use karush_core::backend::LinearError;
 use karush_core::interior::{Iterate, ProblemData, StartPoint};
 use karush_core::newton::{Candidates, NewtonSolver};
 use karush_core::problem::QuadraticProgram;
@@ -55,10 +56,14 @@ impl<'a> Engine<'a> {
         data
     }
 
-    pub fn analysed_solver(&self, data: &GeneralProblem) -> Result<NewtonSolver, Error> {
-        let mut solver = self.pair.solver();
-        data.with_pattern(|blocks| solver.analyse(blocks, self.budget.settings().threads))?;
-        Ok(solver)
+    /// There is none if the solve is interrupted first.
+    pub fn analysed_solver(&self, data: &GeneralProblem) -> Result<Option<NewtonSolver>, Error> {
+        let mut solver = self.pair.solver().within(self.budget.allowance());
+        match data.with_pattern(|blocks| solver.analyse(blocks, self.budget.settings().threads)) {
+            Ok(_) => Ok(Some(solver)),
+            Err(LinearError::Interrupted) => Ok(None),
+            Err(error) => Err(error.into()),
+        }
     }
 
     /// Returns why the run ended, and its best iterate.
@@ -76,11 +81,15 @@ impl<'a> Engine<'a> {
             Algorithm::Pdco => pdco(data, &mut system, &mut point, &mut run, parameters),
             _ => gondzio(data, &mut system, &mut point, &mut run),
         });
-        let result = run.finish();
-        if let Err(error) = outcome {
-            self.warnings.push(format!("the Newton system could not be solved: {error}"));
+        let (mut ending, best) = run.finish();
+        match outcome {
+            Ok(()) => {}
+            Err(LinearError::Interrupted) => ending = Ending::Stopped,
+            Err(error) => {
+                self.warnings.push(format!("the Newton system could not be solved: {error}"))
+            }
         }
         self.statistics.linear += solver.take_work();
-        result
+        (ending, best)
     }
 }

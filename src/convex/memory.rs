@@ -6,21 +6,21 @@ use karush_formulations::general::GeneralProblem;
 use sprs::CsMat;
 
 use super::screening::require_convex;
-use crate::Error;
+use crate::{Error, Settings};
 
 #[derive(Default)]
 pub struct Memory {
     /// The last objective found convex: its Q, its sense, and which variables were fixed.
     convex: Option<(CsMat<f64>, Sense, Vec<bool>)>,
-    /// A solver, the problem whose pattern it has analysed, and the threads it was given.
-    analysed: Option<(NewtonSolver, GeneralProblem, usize)>,
+    /// A solver, the problem whose pattern it has analysed, and the threads and memory it was given.
+    analysed: Option<(NewtonSolver, GeneralProblem, (usize, f64))>,
 }
 
 impl Memory {
     pub fn require_convex(
         &mut self,
         problem: &QuadraticProgram,
-        threads: usize,
+        settings: &Settings,
     ) -> Result<(), Error> {
         if problem.quadratic().nnz() == 0 {
             return Ok(());
@@ -30,7 +30,7 @@ impl Memory {
         let known =
             self.convex.as_ref().map(|(quadratic, sense, fixed)| (quadratic, *sense, fixed));
         if known != Some((quadratic, sense, &fixed)) {
-            require_convex(problem, threads)?;
+            require_convex(problem, settings)?;
             self.convex = Some((quadratic.clone(), sense, fixed));
         }
         Ok(())
@@ -41,16 +41,16 @@ impl Memory {
         &mut self,
         wanted: (&str, &str),
         data: &GeneralProblem,
-        threads: usize,
+        settings: &Settings,
     ) -> Option<NewtonSolver> {
-        let (solver, analysed, kept_threads) = self.analysed.take()?;
+        let (solver, analysed, given) = self.analysed.take()?;
         let is_same = (solver.formulation().name(), solver.backend().name()) == wanted
-            && kept_threads == threads
+            && given == (settings.threads, settings.max_factor_gb)
             && data.has_pattern_of(&analysed);
         is_same.then_some(solver)
     }
 
-    pub fn keep(&mut self, solver: NewtonSolver, data: GeneralProblem, threads: usize) {
-        self.analysed = Some((solver, data, threads));
+    pub fn keep(&mut self, solver: NewtonSolver, data: GeneralProblem, settings: &Settings) {
+        self.analysed = Some((solver, data, (settings.threads, settings.max_factor_gb)));
     }
 }

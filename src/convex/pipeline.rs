@@ -54,7 +54,7 @@ impl<'a> Pipeline<'a> {
         if !crossed.is_empty() {
             return Ok(self.finish_crossed(crossed));
         }
-        memory.require_convex(problem, settings.threads)?;
+        memory.require_convex(problem, settings)?;
         self.engine.warnings = range_warnings(problem);
         if let Some(deltas) = settings.deltas() {
             let answer = pdco::solve_program(problem, deltas, &mut self.engine, self.stop_test)?;
@@ -87,13 +87,13 @@ impl<'a> Pipeline<'a> {
             Some(ray) => self.confirm_unbounded(stage, &data, ray)?,
             None if self.engine.budget.interruption().is_some() => guess(stage, &data),
             None => {
-                let mut solver =
-                    match memory.recall(self.engine.pair.names(), &data, settings.threads) {
-                        Some(solver) => solver,
-                        None => self.engine.analysed_solver(&data)?,
-                    };
+                let solver = match memory.recall(self.engine.pair.names(), &data, settings) {
+                    Some(solver) => Some(solver.within(self.engine.budget.allowance())),
+                    None => self.engine.analysed_solver(&data)?,
+                };
+                let Some(mut solver) = solver else { return Ok(self.finish(guess(stage, &data))) };
                 let finding = self.optimize(stage, &data, &mut solver, warm_start);
-                memory.keep(solver, data, settings.threads);
+                memory.keep(solver, data, settings);
                 finding?
             }
         };
@@ -151,8 +151,10 @@ impl<'a> Pipeline<'a> {
         ));
         let stage = Stage::whole(stage.original, stage.tolerances);
         let data = self.engine.standard_form(stage.original);
-        let mut solver = self.engine.analysed_solver(&data)?;
-        self.optimize(stage, &data, &mut solver, None)
+        match self.engine.analysed_solver(&data)? {
+            Some(mut solver) => self.optimize(stage, &data, &mut solver, None),
+            None => Ok(guess(stage, &data)),
+        }
     }
 
     /// Runs the same method again with safer heuristics, and keeps the better result.

@@ -1,10 +1,11 @@
 //! What is refused, or warned of, before a solve.
 
 use karush_algorithms::convex::{Convexity, convexity};
+use karush_core::backend::Allowance;
 use karush_core::problem::{QuadraticProgram, VariableKind};
 use karush_linalg_backends::FaerLdl;
 
-use crate::Error;
+use crate::{Error, Settings};
 
 /// Entries of one matrix or vector that differ by more than this factor earn a warning.
 const EXTREME_RANGE: f64 = 1e12;
@@ -18,8 +19,11 @@ pub fn require_continuous(problem: &QuadraticProgram) -> Result<(), Error> {
 }
 
 /// The built-in backend decides, whichever one the user chose: `optimal` rests on this test.
-pub fn require_convex(problem: &QuadraticProgram, threads: usize) -> Result<(), Error> {
-    let variables = match convexity(problem, &mut FaerLdl::default(), threads)? {
+pub fn require_convex(problem: &QuadraticProgram, settings: &Settings) -> Result<(), Error> {
+    // No deadline: without a verdict, not even the point of a stopped run could be judged.
+    let allowance = Allowance::new(settings);
+    let variables = match convexity(problem, &mut FaerLdl::default(), settings.threads, &allowance)?
+    {
         Convexity::Convex => return Ok(()),
         Convexity::WrongAlong(variable) => vec![variable],
         Convexity::WrongAcross(first, second) => vec![first, second],

@@ -1,6 +1,7 @@
 //! One run of PDCO on a regularized problem.
 
 use karush_algorithms::convex::{Ending, Referee, Run, StepRule, pdco};
+use karush_core::backend::LinearError;
 use karush_core::check::Accuracy;
 use karush_core::interior::{Iterate, LinearSystem, ProblemData};
 use karush_core::point::Point;
@@ -28,7 +29,12 @@ pub fn solve_smooth(
 ) -> Result<Answer, Error> {
     let (settings, started) = (engine.budget.settings(), engine.budget.elapsed());
     let data = &RegularizedProblem::new(problem, &settings.pdco)?;
-    let mut system = RegularizedSystem::new(data, &mut engine.pair, settings.threads)?;
+    let mut system = RegularizedSystem::new(
+        data,
+        &mut engine.pair,
+        settings.threads,
+        engine.budget.allowance(),
+    )?;
     engine.statistics.scaling_time = engine.budget.elapsed() - started;
     engine.statistics.presolved_variables = problem.limits().variable_count();
     engine.statistics.presolved_rows = problem.limits().row_count();
@@ -40,10 +46,10 @@ pub fn solve_smooth(
         let regularized = Regularized { delta1: largest(d1), delta2: largest(d2), phi, row_error };
         review(Answer { point, accuracy, regularized })
     };
-    if engine.budget.interruption().is_some() {
-        return Ok(judge(&data.guess()));
+    match system.analyse(data) {
+        Err(LinearError::Interrupted) => return Ok(judge(&data.guess())),
+        outcome => outcome?,
     }
-    system.analyse(data)?;
 
     let ((mut point, first_mu), mut parameters) = (data.start(), settings.pdco);
     parameters.first_mu = parameters.first_mu.or(first_mu);
@@ -55,6 +61,9 @@ pub fn solve_smooth(
     let (ending, best) = run.finish();
 
     engine.statistics.linear = system.work();
+    if outcome == Err(LinearError::Interrupted) {
+        return Ok(judge(&best));
+    }
     if let Err(error) = outcome {
         engine.warnings.push(format!("the Newton system could not be solved: {error}"));
     }

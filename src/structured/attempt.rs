@@ -3,7 +3,7 @@
 use karush_algorithms::convex::{Budget, Referee, Run, StepRule, gondzio, mehrotra};
 
 use super::{Error, Setup, Solution, Structure};
-use crate::seams::{LeastSquaresStart, LinearSystem, ProblemData, StartPoint};
+use crate::seams::{LeastSquaresStart, LinearError, LinearSystem, ProblemData, StartPoint};
 use crate::{Accuracy, Algorithm, CONVEX_ALGORITHM, Phase, Status, StopTest, Tolerances};
 
 type VariablesOf<S> = <<S as Structure>::Data as ProblemData>::Variables;
@@ -11,7 +11,7 @@ type VariablesOf<S> = <<S as Structure>::Data as ProblemData>::Variables;
 /// One run from a cold start. A run that stalls has the status of a numerical failure.
 pub fn attempt<S: Structure>(
     structure: &S,
-    mut setup: Setup,
+    setup: Setup,
     step_rule: StepRule,
     budget: &mut Budget,
     stop_test: &mut dyn StopTest,
@@ -19,6 +19,7 @@ pub fn attempt<S: Structure>(
     let settings = budget.settings();
     let (algorithm, tolerances) =
         (settings.algorithm.unwrap_or(CONVEX_ALGORITHM), settings.tolerances());
+    let mut setup = setup.within(budget.allowance());
     let (data, mut system) = structure.prepare(&mut setup)?;
 
     let mut referee = Judge { structure, data: &data, tolerances, closest: None };
@@ -33,7 +34,7 @@ pub fn attempt<S: Structure>(
     let (answer, accuracy) = referee.conclude(&best);
 
     let shortfall = budget.exhaustion().unwrap_or(Status::NumericalFailure);
-    let failure = outcome.and_then(Result::err);
+    let failure = outcome.and_then(Result::err).filter(|error| *error != LinearError::Interrupted);
     let warning = failure.map(|error| format!("the Newton system could not be solved: {error}"));
     Ok(Solution {
         status: if accuracy.is_optimal() { Status::Optimal } else { shortfall },

@@ -8,7 +8,7 @@ use super::attempt::attempt;
 use super::{DenseLdl, Error, Setup, Solution, Structure};
 use crate::convex::{Memory, Pipeline};
 use crate::extension::ExtendedRegistry;
-use crate::seams::{Curvature, DefaultStopTest, LeastSquaresStart, LinearError};
+use crate::seams::{Allowance, Curvature, DefaultStopTest, LeastSquaresStart, LinearError};
 use crate::{
     Algorithm, CancelFlag, Monitor, Point, QuadraticProgram, Registry, RegistryError, Settings,
     Status, StopTest, builtin_registry,
@@ -113,8 +113,10 @@ impl Solver {
 
         let mut first = None;
         if expanded.is_none_or(|program| crossed_limits(program).is_empty()) {
-            if let Some(program) = expanded.filter(|program| !is_dense_and_convex(program)) {
-                memory.require_convex(program, settings.threads)?;
+            if let Some(program) =
+                expanded.filter(|program| !is_dense_and_convex(program, settings))
+            {
+                memory.require_convex(program, settings)?;
             }
             let rule = if settings.separate_steps { StepRule::Separate } else { StepRule::Common };
             let setup = Setup::new(registry, settings);
@@ -140,9 +142,10 @@ impl Solver {
 }
 
 /// A quicker way to pass the general test for convexity, where Q is more than half full.
-fn is_dense_and_convex(program: &QuadraticProgram) -> bool {
+fn is_dense_and_convex(program: &QuadraticProgram, settings: &Settings) -> bool {
     4 * program.quadratic().nnz() > program.variable_count().saturating_pow(2)
-        && convexity(program, &mut DenseLdl::default(), 1) == Ok(Convexity::Convex)
+        && convexity(program, &mut DenseLdl::default(), 1, &Allowance::new(settings))
+            == Ok(Convexity::Convex)
 }
 
 /// The solution of an expanded problem, in the structure's terms.

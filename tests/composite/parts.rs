@@ -55,7 +55,7 @@ fn projections(pattern: &CsMat<f64>) -> Vec<Projection> {
 
 fn basis(pattern: &CsMat<f64>) -> Basis {
     let backend = dyn_clone::clone_box(builtin_registry().backend("faer-lu").unwrap());
-    let mut basis = Basis::new(backend, pattern.clone(), 1);
+    let mut basis = Basis::new(backend, pattern.clone(), 1, &karush::seams::Allowance::UNLIMITED);
     assert!(basis.update(pattern, true, &never).unwrap());
     basis
 }

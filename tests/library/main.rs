@@ -3,6 +3,7 @@
 mod building;
 mod edge_shapes;
 mod extreme_data;
+mod faults;
 mod installing;
 mod iteration_counts;
 mod multipliers;

@@ -1,6 +1,9 @@
 //! Seeded problems with planted answers, in any units and any order.
 
-use karush::{Algorithm, QuadraticProgram, Settings, Status, Stored};
+use std::ops::Range;
+use std::panic::catch_unwind;
+
+use karush::{Algorithm, Family, QuadraticProgram, Settings, Status, Stored};
 
 use crate::planted::{Recipe, planted};
 use crate::support::{assert_near, assert_proved, triplets};
@@ -33,6 +36,55 @@ fn loose_bounds_change_no_answer() {
     for status in [Status::Optimal, Status::Infeasible] {
         sweep(Recipe { loose_bounds: true, ..Recipe::new(status) });
     }
+}
+
+/// Draws the kind of problem and the settings from each seed too. Every answer is held against the
+/// planted one, and against the proof that its status needs.
+fn differential(seeds: Range<u64>) {
+    let (mut unsolved, mut false_claims) = (Vec::new(), Vec::new());
+    for seed in seeds.clone() {
+        let random = &mut fastrand::Rng::with_seed(!seed);
+        let status = [Status::Optimal, Status::Infeasible, Status::Unbounded][random.usize(..3)];
+        let recipe = Recipe {
+            status,
+            size: [4, 20, 50][random.usize(..3)],
+            decades: [0.0, 2.0, 4.0][random.usize(..3)],
+            loose_bounds: status != Status::Unbounded && random.u8(..4) == 0,
+        };
+        let (problem, optimum) = planted(seed, recipe);
+        let mut settings = Settings::default();
+        settings.algorithm = random.choice(Family::Convex.algorithms().collect::<Vec<_>>());
+        settings.presolve = random.bool();
+        let solution = karush::solve(&problem, &settings).unwrap();
+
+        let error = (solution.objective - optimum).abs() / (1.0 + optimum.abs());
+        let is_right = solution.status == status
+            && (status != Status::Optimal || error < 1e-6)
+            && catch_unwind(|| assert_proved(&problem, &solution)).is_ok();
+        let case = format!(
+            "seed {seed}, {recipe:?}: {} {} {} {} {error:e}",
+            solution.algorithm, settings.presolve, solution.status, solution.iterations
+        );
+        match solution.status {
+            Status::NumericalFailure | Status::IterationLimit => unsolved.push(case),
+            _ if !is_right => false_claims.push(case),
+            _ => {}
+        }
+    }
+    println!("Of {} problems, {} are unsolved: {unsolved:#?}", seeds.count(), unsolved.len());
+    assert!(false_claims.is_empty(), "false claims: {false_claims:#?}");
+    assert!(unsolved.is_empty());
+}
+
+#[test]
+fn no_claim_is_false_on_300_problems_of_every_kind() {
+    differential(0..300);
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn no_claim_is_false_on_10_000_problems_of_every_kind() {
+    differential(0..10_000);
 }
 
 #[test]

@@ -94,6 +94,9 @@ pub fn assert_proved(problem: &QuadraticProgram, solution: &Solution) {
             let terms = (0..n).map(|j| qx[j].1 + aty[j].1 + c[j].abs() + z[j].abs());
             let slack = 2e-8 * terms.fold(1.0, f64::max);
             assert!((0..n).all(|j| (qx[j].0 + c[j] - aty[j].0 - z[j]).abs() <= slack));
+            let [y, z] = [y, z].map(|multipliers| times(problem.sense().sign(), multipliers));
+            let is_signed = (support(limits, &y) + support(bounds, &z)).is_finite();
+            assert!(is_signed, "a multiplier leans on a limit that is not there");
         }
         Status::Infeasible => {
             assert_eq!((y.len(), z.len()), (m, n));

@@ -38,7 +38,7 @@ impl<'a> OwnSolver<'a> {
         (settings.formulation, settings.backend) =
             (outer.formulation.clone(), outer.backend.clone());
         (settings.tol_abs, settings.tol_rel) = (TOLERANCE, TOLERANCE);
-        settings.max_iterations = MOST_ITERATIONS;
+        (settings.max_iterations, settings.max_factor_gb) = (MOST_ITERATIONS, outer.max_factor_gb);
         Self { registry, settings }
     }
 }

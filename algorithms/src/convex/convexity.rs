@@ -1,6 +1,6 @@
 //! Whether a quadratic objective is convex.
 
-use karush_core::backend::{Backend, LinearError, MatrixClass, SystemMatrix};
+use karush_core::backend::{Allowance, Backend, LinearError, MatrixClass, SystemMatrix};
 use karush_core::operator::{Symmetric, columns};
 use karush_core::problem::QuadraticProgram;
 use sprs::CsMat;
@@ -28,6 +28,7 @@ pub fn convexity(
     problem: &QuadraticProgram,
     backend: &mut dyn Backend,
     threads: usize,
+    allowance: &Allowance,
 ) -> Result<Convexity, LinearError> {
     if problem.quadratic().nnz() == 0 {
         return Ok(Convexity::Convex);
@@ -69,7 +70,8 @@ pub fn convexity(
 
     let (scaled, signs) = (CsMat::new_csc((n, n), starts, rows, values), vec![1; n]);
     let operator = Symmetric(&scaled);
-    let matrix = SystemMatrix::new(MatrixClass::PositiveDefinite, &operator, &signs);
+    let matrix =
+        SystemMatrix::new(MatrixClass::PositiveDefinite, &operator, &signs).within(allowance);
     backend.analyse(&matrix, threads)?;
     match backend.factor(&matrix) {
         Ok(factorization) if factorization.replaced_pivots == 0 => Ok(Convexity::Convex),

@@ -160,7 +160,7 @@ impl<'a, 'd, T: Real> Precision<'a, 'd, T> {
         let size = n + shape.residual_count + shape.row_count;
         let mut places: Vec<_> = (0..size).map(|i| (i, i)).chain(shape.hessian_places()).collect();
         places.extend(shape.jacobian_places().map(|(i, j)| (n + i, j)));
-        let ldl = Ldl::new(size, &places)?;
+        let ldl = Ldl::new(size, &places, &driver.budget.allowance())?;
         driver.work.analyses += 1;
         let (stage, best, least_error, best_iteration) = (Stage::default(), None, f64::INFINITY, 0);
         Ok(Self {
@@ -185,7 +185,7 @@ impl<T: Real> Host<T> for Precision<'_, '_, T> {
         right_side: &[T],
     ) -> Result<Option<Vec<T>>, LinearError> {
         if self.driver.budget.interruption().is_some() {
-            return Err(LinearError::Breakdown);
+            return Err(LinearError::Interrupted);
         }
         let (shape, n) = (&self.functions.shape, self.functions.shape.start.len());
         let entries = repeat_n(T::of(-rho), n)

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use feral_amd::{CscPattern, amd_order};
-use karush_core::backend::LinearError;
+use karush_core::backend::{Allowance, LinearError};
 
 use super::Real;
 use super::functions::Compressed;
@@ -30,7 +30,11 @@ pub struct Ldl<T> {
 
 impl<T: Real> Ldl<T> {
     /// Analyses a symmetric matrix of this size, with each pair of entries placed in one triangle.
-    pub fn new(size: usize, places: &[(usize, usize)]) -> Result<Self, LinearError> {
+    pub fn new(
+        size: usize,
+        places: &[(usize, usize)],
+        allowance: &Allowance,
+    ) -> Result<Self, LinearError> {
         let order = minimum_degree(size, places)?;
         let mut position = vec![0; size];
         order.iter().enumerate().for_each(|(new, &old)| position[old] = new);
@@ -38,7 +42,22 @@ impl<T: Real> Ldl<T> {
         let pattern = Compressed::new(size, permuted.map(|(i, j)| (i.min(j), i.max(j))));
         let values = vec![T::of(0.0); pattern.rows.len()];
         let (parents, columns) = (vec![NONE; size], vec![Vec::new(); size]);
-        Ok(Self { order, pattern, values, parents, columns, pivots: Vec::new() })
+        let mut ldl = Self { order, pattern, values, parents, columns, pivots: Vec::new() };
+        ldl.require_memory(allowance).map(|()| ldl)
+    }
+
+    /// Counts the entries of L. That takes a step for each, so it ends once they are too many.
+    fn require_memory(&mut self, allowance: &Allowance) -> Result<(), LinearError> {
+        let (size, entry) = (self.order.len(), size_of::<(usize, T)>());
+        let (mut marks, mut reach, mut entries) = (vec![NONE; size], Vec::new(), 0);
+        for k in 0..size {
+            self.find_reach(k, &mut marks, &mut reach);
+            entries += reach.len();
+            if entries * entry > allowance.bytes() {
+                break;
+            }
+        }
+        allowance.require_memory(entries, entry)
     }
 
     /// The entries of the factors.

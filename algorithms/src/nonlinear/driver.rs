@@ -187,6 +187,7 @@ impl<'a> Driver<'a> {
         };
         let ending = match ending {
             Err(NonlinearError::Evaluation(error)) => Ending::Stalled(error.to_string()),
+            Err(NonlinearError::Linear(LinearError::Interrupted)) => Ending::Finished,
             Err(NonlinearError::Linear(error))
                 if run.has_begun || error == LinearError::Breakdown =>
             {

@@ -1,6 +1,6 @@
 //! One run of a method: the checker's judgement of each iterate, and the best of them.
 
-use karush_core::backend::Backend;
+use karush_core::backend::{Allowance, Backend};
 use karush_core::check::{Accuracy, Tolerances, Values, Violation, regularized_accuracy};
 use karush_core::interior::{Measures, PrimalDual};
 use karush_core::newton::{Curvature, LinearWork, NewtonSolver};
@@ -103,7 +103,7 @@ impl<'a, 'b> Run<'a, 'b> {
         let pair =
             self.registry().candidates(formulation.as_deref(), backend.as_deref(), curvature)?;
         self.record_parts(pair.names().0, pair.names().1);
-        Ok(pair.solver())
+        Ok(pair.solver().within(self.allowance()))
     }
 
     /// The backend that the settings name, or else `default`, for a method that has no formulation.
@@ -113,6 +113,11 @@ impl<'a, 'b> Run<'a, 'b> {
             self.registry().backend(name).map_err(|e| NonlinearError::Registry(e.into()))?;
         self.record_parts("", backend.name());
         Ok(dyn_clone::clone_box(backend))
+    }
+
+    /// The limits to hand to such a backend with each matrix.
+    pub fn allowance(&self) -> Allowance {
+        self.driver.budget.allowance()
     }
 
     /// Records the names of the formulation and the backend in use, for the solution.

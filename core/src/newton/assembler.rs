@@ -2,8 +2,13 @@
 
 use sprs::CsMat;
 
-use crate::backend::LinearError;
+use crate::backend::{Allowance, LinearError};
 use crate::operator::columns;
+
+/// Past this many, places are only counted until it is known that all of them fit.
+const UNCHECKED_PLACES: usize = 1 << 22;
+/// The most that one place takes: itself, two sorted indices, its row and its value.
+const PLACE_BYTES: usize = 40;
 
 /// Collects the entries of a square matrix.
 ///
@@ -17,6 +22,8 @@ pub struct Assembler {
     matrix: CsMat<f64>,
     /// The places of the first pass, until it ends.
     recorded: Option<Vec<(usize, usize)>>,
+    /// How many places that pass may record. It counts the rest in `next`.
+    room: usize,
     /// For each entry of a pass, its index among the matrix's values.
     slots: Vec<u32>,
     next: usize,
@@ -27,20 +34,41 @@ impl Assembler {
     pub fn record(
         order: usize,
         is_symmetric: bool,
-        write: impl FnOnce(&mut Self) -> Result<(), LinearError>,
+        write: impl FnMut(&mut Self) -> Result<(), LinearError>,
+    ) -> Result<Self, LinearError> {
+        Self::record_within(&Allowance::UNLIMITED, order, is_symmetric, write)
+    }
+
+    /// The same, unless the matrix would not fit. A large one is written twice, first to count it.
+    pub(super) fn record_within(
+        allowance: &Allowance,
+        order: usize,
+        is_symmetric: bool,
+        mut write: impl FnMut(&mut Self) -> Result<(), LinearError>,
     ) -> Result<Self, LinearError> {
         // Backends count on a full diagonal.
         let recorded = Some((0..order).map(|row| (row, row)).collect());
-        let matrix = CsMat::zero((0, 0));
-        let mut assembler = Self { is_symmetric, matrix, recorded, slots: Vec::new(), next: 0 };
+        let (matrix, room) = (CsMat::zero((0, 0)), UNCHECKED_PLACES);
+        let mut assembler = Self { is_symmetric, matrix, recorded, room, slots: vec![], next: 0 };
         write(&mut assembler)?;
-        let places = assembler.recorded.take().unwrap_or_default();
+        let mut places = assembler.recorded.take().unwrap_or_default();
+        let count = places.len() + assembler.next;
+        allowance.require_memory(count, PLACE_BYTES)?;
+        if u32::try_from(count).is_err() {
+            return Err(LinearError::too_large(count));
+        }
+        if count > places.len() {
+            allowance.require_time()?;
+            places.truncate(order);
+            places.reserve_exact(count - order);
+            (assembler.recorded, assembler.room) = (Some(places), count);
+            write(&mut assembler)?;
+            places = assembler.recorded.take().unwrap_or_default();
+            allowance.require_time()?;
+        }
         if let Some((row, column)) = places.iter().find(|&&(i, j)| i.max(j) >= order) {
             let reason = format!("entry ({row}, {column}) lies outside a matrix of order {order}");
             return Err(LinearError::Other(reason));
-        }
-        if u32::try_from(places.len()).is_err() {
-            return Err(LinearError::too_large(places.len()));
         }
         (assembler.matrix, assembler.slots) = compress((order, order), &places);
         Ok(assembler)
@@ -78,6 +106,10 @@ impl Assembler {
     #[inline]
     pub fn extend(&mut self, entries: impl IntoIterator<Item = (usize, usize, f64)>) {
         if let Some(places) = &mut self.recorded {
+            if places.len() >= self.room {
+                self.next += entries.into_iter().count();
+                return;
+            }
             let mirror = self.is_symmetric;
             let place = |(i, j, _)| if mirror && i > j { (j, i) } else { (i, j) };
             return places.extend(entries.into_iter().map(place));

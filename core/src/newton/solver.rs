@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::{Assembler, Blocks, Curvature, Mismatch, Parts, compatible};
 use crate::backend::{
-    Analysis, Backend, Factorization, Inertia, LinearError, MatrixClass, SystemMatrix,
+    Allowance, Analysis, Backend, Factorization, Inertia, LinearError, MatrixClass, SystemMatrix,
 };
 use crate::formulation::Formulation;
 use crate::operator::{Operator, Sparse, Symmetric};
@@ -57,6 +57,7 @@ impl std::ops::AddAssign for LinearWork {
 pub struct NewtonSolver {
     formulation: Box<dyn Formulation>,
     backend: Box<dyn Backend>,
+    allowance: Allowance,
     class: MatrixClass,
     signs: Vec<i8>,
     /// Absent when the pair works from products alone.
@@ -89,6 +90,7 @@ impl NewtonSolver {
             class: curvature.class_of(&*formulation),
             formulation,
             backend,
+            allowance: Allowance::UNLIMITED,
             signs: Vec::new(),
             assembler: None,
             analysis: Analysis::default(),
@@ -96,6 +98,13 @@ impl NewtonSolver {
             product: Vec::new(),
             work: LinearWork::default(),
         }
+    }
+
+    /// The same solver, within these limits from now on. Once the time is up it begins no analysis
+    /// and no factorization.
+    #[must_use]
+    pub fn within(self, allowance: Allowance) -> Self {
+        Self { allowance, ..self }
     }
 
     /// The formulation.
@@ -133,6 +142,7 @@ impl NewtonSolver {
 
     /// Does all the work that depends only on the patterns of H, A and E.
     pub fn analyse(&mut self, blocks: &Blocks, threads: usize) -> Result<Analysis, LinearError> {
+        self.allowance.require_time()?;
         let started = Instant::now();
         self.signs = self.formulation.analyse(blocks)?;
         let order = self.signs.len();
@@ -141,12 +151,16 @@ impl NewtonSolver {
         if self.backend.capabilities().needs_entries || !self.formulation.is_matrix_free() {
             self.formulation.update(blocks)?;
             let write = |matrix: &mut Assembler| self.formulation.assemble(blocks, matrix);
-            self.assembler = Some(Assembler::record(order, self.class.is_symmetric(), write)?);
+            let is_symmetric = self.class.is_symmetric();
+            self.assembler =
+                Some(Assembler::record_within(&self.allowance, order, is_symmetric, write)?);
         } else {
             self.product = vec![0.0; order];
         }
         self.analysis =
             self.on_matrix(blocks, |backend, matrix, _| backend.analyse(matrix, threads))?;
+        // This holds to the limit a backend that does not look at it, such as a plugin's.
+        self.allowance.require_limit(self.analysis.factor_entries, size_of::<f64>())?;
         self.work.analyses += 1;
         self.work.analysis_time += started.elapsed();
         Ok(self.analysis)
@@ -154,6 +168,7 @@ impl NewtonSolver {
 
     /// Does all the work that does not depend on the residual.
     pub fn factor(&mut self, blocks: &Blocks) -> Result<Factorization, LinearError> {
+        self.allowance.require_time()?;
         let started = Instant::now();
         self.formulation.update(blocks)?;
         if let Some(assembler) = &mut self.assembler {
@@ -201,7 +216,7 @@ impl NewtonSolver {
                 state: RefCell::new((&mut *self.formulation, &mut self.product)),
             },
         };
-        let matrix = SystemMatrix::new(self.class, operator, &self.signs);
+        let matrix = SystemMatrix::new(self.class, operator, &self.signs).within(&self.allowance);
         call(&mut *self.backend, &matrix, &mut self.reduced)
     }
 }

@@ -1,6 +1,6 @@
 //! The Newton equations of a regularized problem, whose shifts are its own D₁² and D₂².
 
-use karush_core::backend::{Analysis, LinearError};
+use karush_core::backend::{Allowance, Analysis, LinearError};
 use karush_core::interior::{Iterate, LinearSystem, ProblemData, Variables};
 use karush_core::newton::{Blocks, Candidates, LinearWork, NewtonSolver, Parts, Refiner};
 use karush_core::operator::Operator;
@@ -50,6 +50,7 @@ impl<'a> RegularizedSystem<'a> {
         data: &RegularizedProblem<'a>,
         pairs: &mut Candidates,
         threads: usize,
+        allowance: Allowance,
     ) -> Result<Self, SmoothError> {
         let (problem, ratio) = (data.problem, data.units.primal / data.units.dual);
         let (start, mut point) = (data.start().0, data.first.point.clone());
@@ -64,7 +65,7 @@ impl<'a> RegularizedSystem<'a> {
         let sizes = blocks.sizes();
         Ok(Self {
             matrices,
-            solver: pairs.solver(),
+            solver: pairs.solver().within(allowance),
             threads,
             is_analysed: false,
             has_lost_pivots: false,

@@ -1,6 +1,6 @@
 //! Hands a structure its backend.
 
-use karush_core::backend::{Backend, LinearError, MatrixClass};
+use karush_core::backend::{Allowance, Backend, LinearError, MatrixClass};
 use karush_core::formulation::Formulation;
 use karush_core::newton::{Curvature, NewtonSolver};
 use karush_core::operator::Operator;
@@ -29,6 +29,7 @@ pub enum Fill {
 pub struct Setup<'a> {
     registry: &'a Registry,
     settings: &'a Settings,
+    allowance: Allowance,
     formulation: String,
     backend: String,
 }
@@ -36,7 +37,19 @@ pub struct Setup<'a> {
 impl<'a> Setup<'a> {
     /// Offers the backends of this registry.
     pub fn new(registry: &'a Registry, settings: &'a Settings) -> Self {
-        Self { registry, settings, formulation: String::new(), backend: String::new() }
+        let allowance = Allowance::new(settings);
+        Self { registry, settings, allowance, formulation: String::new(), backend: String::new() }
+    }
+
+    /// The same, within these limits.
+    #[must_use]
+    pub fn within(self, allowance: Allowance) -> Self {
+        Self { allowance, ..self }
+    }
+
+    /// The limits to hand to the backend with each matrix.
+    pub fn allowance(&self) -> &Allowance {
+        &self.allowance
     }
 
     /// The settings of the solve.
@@ -94,9 +107,13 @@ impl<'a> Setup<'a> {
         };
         self.formulation = reduction.name().into();
         let mut solver = NewtonSolver::new(reduction, backend, Curvature::Convex)
-            .map_err(|mismatch| LinearError::Other(mismatch.to_string()))?;
-        data.with_pattern(|blocks| solver.analyse(blocks, self.settings.threads))?;
-        Ok(GeneralSystem::reduced(data, solver))
+            .map_err(|mismatch| LinearError::Other(mismatch.to_string()))?
+            .within(self.allowance.clone());
+        match data.with_pattern(|blocks| solver.analyse(blocks, self.settings.threads)) {
+            // An interrupted solver factors nothing, and the run still needs the data for a point.
+            Ok(_) | Err(LinearError::Interrupted) => Ok(GeneralSystem::reduced(data, solver)),
+            Err(error) => Err(error),
+        }
     }
 
     fn accepting(&self, class: MatrixClass) -> impl Iterator<Item = Box<dyn Backend>> {

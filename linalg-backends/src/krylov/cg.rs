@@ -38,7 +38,7 @@ impl Recurrence for Cg {
         x.fill(0.0);
         p.fill(0.0);
         let (target, mut last_rho) = (goal.reduction * norm(r), 1.0);
-        for iteration in 1..=goal.iterations {
+        for iteration in (1..).take_while(|next| goal.allows(next - 1)) {
             z.copy_from_slice(r);
             preconditioner.apply(z);
             let rho = dot(r, z);

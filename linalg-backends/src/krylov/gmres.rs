@@ -69,7 +69,7 @@ impl Recurrence for Gmres {
         g[0] = normalize(&mut basis[..n]);
         let (target, mut k) = (goal.reduction * g[0], 0);
 
-        while k < rotations.len().min(goal.iterations) && g[k].abs() > target {
+        while k < rotations.len() && goal.allows(k) && g[k].abs() > target {
             let (earlier, next) = basis[..(k + 2) * n].split_at_mut((k + 1) * n);
             x.copy_from_slice(&earlier[k * n..]);
             preconditioner.apply(x);

@@ -66,7 +66,7 @@ impl Recurrence for Lsmr {
         let (mut c_bar, mut s_bar, mut last_rhos) = (1.0, 0.0, 1.0);
 
         let mut iterations = 0;
-        while iterations < goal.iterations && zeta_bar != 0.0 {
+        while goal.allows(iterations) && zeta_bar != 0.0 {
             iterations += 1;
             beta = advance(u, alpha, v, false);
             alpha = advance(v, beta, u, true);

@@ -49,7 +49,7 @@ impl Recurrence for Minres {
         let (mut phi, target) = (beta, goal.reduction * beta);
         let ((mut c, mut s), (mut last_c, mut last_s)) = ((1.0, 0.0), (1.0, 0.0));
 
-        for iteration in 1..=goal.iterations {
+        for iteration in (1..).take_while(|next| goal.allows(next - 1)) {
             rescale(u, beta.recip());
             rescale(v, beta.recip());
             rescale(last_u, -beta);

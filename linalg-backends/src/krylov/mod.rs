@@ -120,6 +120,8 @@ impl<R: Recurrence> Backend for Krylov<R> {
     fn analyse(&mut self, matrix: &SystemMatrix, _: usize) -> Result<Analysis, LinearError> {
         let n = matrix.order();
         self.vectors = Default::default();
+        let basis = self.recurrence.restart().map_or(0, |&mut restart| restart.min(n));
+        matrix.allowance.require_memory(basis.saturating_mul(n), size_of::<f64>())?;
         self.recurrence.resize(n)?;
         let mut analysis = self.preconditioner.get_mut().analyse(matrix)?;
         self.vectors.fill(vec![0.0; n]);
@@ -171,9 +173,11 @@ impl<R: Recurrence> Backend for Krylov<R> {
         let (mut iterations, mut stalls, mut least) = (0, 0, f64::INFINITY);
         while least > target && size.is_finite() && iterations < limit && stalls < MOST_STALLS {
             let reduction = (target / size).min(LOOSEST_REDUCTION);
-            let goal = Goal { reduction, iterations: limit - iterations };
+            let goal =
+                Goal { reduction, iterations: limit - iterations, allowance: matrix.allowance };
             let preconditioner = self.preconditioner.get_mut();
             iterations += self.recurrence.run(matrix.operator, preconditioner, residual, goal);
+            matrix.allowance.require_time()?;
             add_scaled(x, 1.0, residual);
             residual.copy_from_slice(right);
             matrix.operator.multiply_add(-1.0, x, residual);

@@ -1,16 +1,25 @@
 //! What the four methods have in common.
 
-use karush_core::backend::{LinearError, MatrixClass};
+use karush_core::backend::{Allowance, LinearError, MatrixClass};
 use karush_core::operator::Operator;
 use karush_core::vector::dot;
 
 use crate::preconditioner::Preconditioner;
 
-/// When a cycle ends: once the residual is cut by this factor, or after this many iterations.
+/// When a cycle ends: once the residual is cut by this factor, or after this many iterations, or
+/// when the time is up.
 #[derive(Clone, Copy)]
-pub struct Goal {
+pub struct Goal<'a> {
     pub reduction: f64,
     pub iterations: usize,
+    pub allowance: &'a Allowance,
+}
+
+impl Goal<'_> {
+    /// Whether another iteration may follow this many.
+    pub fn allows(&self, done: usize) -> bool {
+        done < self.iterations && self.allowance.require_time().is_ok()
+    }
 }
 
 /// One Krylov method, with the vectors that it works in.

@@ -91,9 +91,10 @@ impl Backend for FaerLdl {
 
     fn analyse(&mut self, matrix: &SystemMatrix, threads: usize) -> Result<Analysis, LinearError> {
         *self = Self::default();
-        let elimination = ordering::fill_reducing(matrix.entries()?, matrix.signs)?;
+        let elimination =
+            ordering::fill_reducing(matrix.entries()?, matrix.signs, matrix.allowance)?;
         let layout = supernodes::lay_out(&elimination, threads);
-        let structure = Structure::new(&elimination, &layout, matrix.signs)?;
+        let structure = Structure::new(&elimination, &layout, matrix)?;
         self.multiply_adds = elimination.multiply_adds();
         drop(elimination);
         self.factors = Factors::new(&structure)?;

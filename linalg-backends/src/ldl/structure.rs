@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use karush_core::backend::LinearError;
+use karush_core::backend::{LinearError, SystemMatrix};
 
 use super::supernodes::Layout;
 use crate::ordering::{Elimination, Entry, Lists, NONE};
@@ -88,16 +88,17 @@ impl Structure {
     pub fn new(
         elimination: &Elimination,
         layout: &Layout,
-        signs: &[i8],
+        &SystemMatrix { signs, allowance, .. }: &SystemMatrix,
     ) -> Result<Self, LinearError> {
         let columns = || layout.columns.iter().map(|&column| column as usize);
         let n = layout.columns.len();
         let thin_count = layout.panels.first().map_or(n, |panel| panel.start);
-        let entries: usize = elimination.counts.iter().map(|&count| count as usize).sum();
         // Refuse now what cannot fit, before tracing it takes time in proportion.
-        Vec::<f64>::new()
-            .try_reserve_exact(entries)
-            .map_err(|_| LinearError::too_large(entries))?;
+        let entries = elimination.entries();
+        let below = |column: usize| elimination.counts[column] as usize;
+        let thin_entries: usize = columns().take(thin_count).map(below).sum();
+        let indices = thin_entries * (size_of::<u32>() + size_of::<Link>());
+        allowance.require_memory(entries * size_of::<f64>() + indices, 1)?;
 
         let mut position = vec![0; n];
         columns().enumerate().for_each(|(place, column)| position[column] = place as u32);
@@ -116,7 +117,6 @@ impl Structure {
             let end = starts[place].checked_add(elimination.counts[column]);
             starts[place + 1] = end.ok_or(LinearError::too_large(entries))?;
         }
-        let thin_entries = starts[thin_count] as usize;
         let panel = |columns: &Range<usize>| Panel {
             columns: columns.clone(),
             rows: columns.clone().map(|column| column as u32).collect(),

@@ -61,6 +61,14 @@ impl Plan {
         Ok((Self::Bordered(plan.into()), cost))
     }
 
+    /// The simplicial code keeps an index with each entry. Any large factor by columns is supernodal.
+    fn entry_bytes(&self) -> usize {
+        match self {
+            Self::ByColumns(_) => size_of::<f64>(),
+            Self::Bordered(_) => size_of::<(usize, f64)>(),
+        }
+    }
+
     fn solve(&mut self, vector: &mut [f64]) -> Result<(), LinearError> {
         let n = vector.len();
         let column = MatMut::from_column_major_slice_mut(vector, n, 1);
@@ -89,6 +97,7 @@ impl Backend for FaerLu {
         *self = Self::default();
         let (whole, n) = (Rearranged::whole(matrix)?, matrix.order());
         let (plan, analysis) = Plan::cheapest(matrix, &whole)?;
+        matrix.allowance.require_memory(analysis.factor_entries, plan.entry_bytes())?;
         *self = Self {
             plan: Some(plan),
             is_factored: false,

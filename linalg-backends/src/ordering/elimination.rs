@@ -2,11 +2,16 @@
 
 use std::ops::Range;
 
+use feral::CscPattern;
+use feral::ordering::elimination_tree::EliminationTree;
+use feral::symbolic::column_counts_gnp;
 use karush_core::operator::columns;
 use sprs::CsMat;
 
 /// The parent of a root.
 pub const NONE: u32 = u32::MAX;
+/// Walking over L is the quicker way to count it, up to this many steps per entry of the matrix.
+const LONGEST_WALK: usize = 50;
 
 /// Many short lists in one allocation.
 #[derive(Clone, Debug, Default)]
@@ -96,25 +101,79 @@ impl Elimination {
             })
         });
 
-        // Row i of L is the union of the tree's paths from the entries of the matrix's row up to i.
-        let (mut parent, mut counts, mut seen) = (vec![NONE; n], vec![0; n], vec![NONE; n]);
-        for row in 0..n as u32 {
-            seen[row as usize] = row;
-            for entry in rows.get(row as usize) {
-                let mut column = entry.index as usize;
-                while seen[column] != row {
-                    seen[column] = row;
-                    counts[column] += 1;
-                    parent[column] = parent[column].min(row);
-                    column = parent[column] as usize;
-                }
-            }
-        }
+        let (parent, counts) = by_walking(&rows).unwrap_or_else(|| by_skeleton(&rows));
         Self { order, rows, parent, counts }
+    }
+
+    /// The entries of L below its diagonal.
+    pub fn entries(&self) -> usize {
+        self.counts.iter().map(|&count| count as usize).sum()
     }
 
     /// The multiply-adds of one factorization.
     pub fn multiply_adds(&self) -> f64 {
         self.counts.iter().map(|&count| f64::from(count) * f64::from(count + 1) / 2.0).sum()
+    }
+}
+
+/// The tree and the counts in one step for each entry of L, unless those are too many.
+fn by_walking(rows: &Lists<Entry>) -> Option<(Vec<u32>, Vec<u32>)> {
+    // Row i of L is the union of the tree's paths from the entries of the matrix's row up to i.
+    let (n, mut steps) = (rows.starts.len() - 1, 0);
+    let (mut parent, mut counts, mut seen) = (vec![NONE; n], vec![0; n], vec![NONE; n]);
+    for row in 0..n as u32 {
+        seen[row as usize] = row;
+        for entry in rows.get(row as usize) {
+            let mut column = entry.index as usize;
+            while seen[column] != row {
+                seen[column] = row;
+                counts[column] += 1;
+                parent[column] = parent[column].min(row);
+                column = parent[column] as usize;
+                steps += 1;
+            }
+        }
+        if steps > LONGEST_WALK * rows.items.len() {
+            return None;
+        }
+    }
+    Some((parent, counts))
+}
+
+/// The same by the method of Gilbert, Ng and Peyton (1994), whose time does not grow with the fill.
+fn by_skeleton(rows: &Lists<Entry>) -> (Vec<u32>, Vec<u32>) {
+    let n = rows.starts.len() - 1;
+    let both = Lists::group(n, || {
+        let places = rows.pairs().map(|(row, entry)| (row, entry.index as usize));
+        places.filter(|(i, j)| i != j).flat_map(|(i, j)| [(i, j), (j, i)])
+    });
+    let col_ptr = both.starts.iter().map(|&start| start as usize).collect();
+    let pattern = CscPattern { n, col_ptr, row_idx: both.items };
+    let tree = EliminationTree::from_pattern(&pattern);
+    let counts = column_counts_gnp(&pattern, &tree).into_iter().map(|count| count as u32 - 1);
+    let parent = tree.parent.iter().map(|parent| parent.map_or(NONE, |parent| parent as u32));
+    (parent.collect(), counts.collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_ways_give_one_tree_and_the_same_counts() {
+        for seed in 0..200 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let n = random.usize(1..60);
+            let mut upper = sprs::TriMat::new((n, n));
+            (0..n).for_each(|i| upper.add_triplet(i, i, 1.0));
+            for _ in 0..random.usize(..3 * n) {
+                let (i, j) = (random.usize(..n), random.usize(..n));
+                upper.add_triplet(i.min(j), i.max(j), 1.0);
+            }
+            let mut order: Vec<u32> = (0..n as u32).collect();
+            random.shuffle(&mut order);
+            let rows = Elimination::new(&upper.to_csc(), order).rows;
+            assert_eq!(by_walking(&rows), Some(by_skeleton(&rows)), "seed {seed}");
+        }
     }
 }

@@ -4,7 +4,7 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
 use feral_metis::{CscPattern, OrderingError};
-use karush_core::backend::LinearError;
+use karush_core::backend::{Allowance, LinearError};
 use karush_core::operator::columns;
 use sprs::CsMat;
 
@@ -12,6 +12,10 @@ use super::{Lists, NONE};
 
 /// The ordering libraries index both triangles, and some elbow room, with 32 signed bits.
 const MOST_EDGES: usize = i32::MAX as usize / 4;
+/// What an edge takes while its graph is ordered.
+const EDGE_BYTES: usize = 24;
+/// The allowance is consulted each time that a graph has gained this many edges.
+const EDGES_PER_CHECK: usize = 1 << 22;
 
 /// A node with this many times the mean degree is dense: as an early pivot it would fill a block.
 const DENSE_PER_MEAN: usize = 10;
@@ -45,7 +49,11 @@ impl Graph {
     ///
     /// Leaves of the positive block go earlier still. They make no fill, and where they stand for
     /// bounds they give the negative block its diagonal.
-    pub fn after_negative_pivots(&self, signs: &[i8]) -> Option<Self> {
+    pub fn after_negative_pivots(
+        &self,
+        signs: &[i8],
+        allowance: &Allowance,
+    ) -> Result<Option<Self>, LinearError> {
         let neighbours = self.both_ways();
         let around = |node: u32| neighbours.get(node as usize);
         let is_negative = |node: &u32| signs[*node as usize] < 0;
@@ -61,7 +69,7 @@ impl Graph {
         let sparse = alone.into_iter().filter(|&node| around(node).len() <= dense);
         let eliminated: Vec<u32> = all.filter(is_leaf).chain(sparse).collect();
         if eliminated.is_empty() {
-            return None;
+            return Ok(None);
         }
 
         let mut number = vec![0; signs.len()];
@@ -71,7 +79,7 @@ impl Graph {
         (0..).zip(&nodes).for_each(|(new, &node)| number[node as usize] = new);
 
         let mut later = Lists::with_capacity(nodes.len(), self.earlier.items.len());
-        let mut seen = vec![NONE; signs.len()];
+        let (mut seen, mut checked) = (vec![NONE; signs.len()], 0);
         for &node in &nodes {
             for next in neighbours.get(node as usize) {
                 let is_gone = number[*next as usize] == NONE;
@@ -88,14 +96,19 @@ impl Graph {
                 }
             }
             if later.items.len() > MOST_EDGES {
-                return None;
+                return Ok(None);
+            }
+            if later.items.len() > checked + EDGES_PER_CHECK {
+                checked = later.items.len();
+                allowance.require_time()?;
+                allowance.require_memory(checked, EDGE_BYTES)?;
             }
             later.push([]);
         }
         let earlier = Lists::group(nodes.len(), || {
             later.pairs().map(|(node, other)| (other as usize, node as u32))
         });
-        Some(Self { eliminated, nodes, earlier })
+        Ok(Some(Self { eliminated, nodes, earlier }))
     }
 
     /// An order of the whole matrix, by approximate minimum degree.

@@ -5,7 +5,7 @@ mod graph;
 
 pub use elimination::{Elimination, Entry, Lists, NONE};
 
-use karush_core::backend::LinearError;
+use karush_core::backend::{Allowance, LinearError};
 use sprs::CsMat;
 
 use graph::Graph;
@@ -18,6 +18,8 @@ const DISSECTION_WORK: f64 = 1e4;
 const MINIMUM_FILL_WORK: f64 = 200.0;
 /// The safer order is given up only for one that takes this many times less work.
 const FREE_ORDER_GAIN: f64 = 3.0;
+/// No dearer ordering is tried on factors that are this many times too large.
+const HOPELESS: usize = 4;
 
 /// An order for LDLᵀ without pivoting, given the sign of each pivot.
 ///
@@ -25,26 +27,37 @@ const FREE_ORDER_GAIN: f64 = 3.0;
 /// adds huge terms to the negative block, whose own entries are then lost to rounding. So the
 /// negative block goes first where it can, as in the normal equations. The fill is usually the
 /// same, and the graph that is left to order is smaller.
-pub fn fill_reducing(upper: &CsMat<f64>, signs: &[i8]) -> Result<Elimination, LinearError> {
+pub fn fill_reducing(
+    upper: &CsMat<f64>,
+    signs: &[i8],
+    allowance: &Allowance,
+) -> Result<Elimination, LinearError> {
     let work = |elimination: &Elimination| elimination.multiply_adds() / upper.nnz() as f64;
     let whole = Graph::new(upper)?;
-    let reduced = whole.after_negative_pivots(signs);
+    let reduced = whole.after_negative_pivots(signs, allowance)?;
+    allowance.require_time()?;
     let mut graph = reduced.as_ref().unwrap_or(&whole);
     let mut best = Elimination::new(upper, graph.minimum_degree()?);
 
     if reduced.is_some() && work(&best) > FREE_ORDER_WORK {
+        allowance.require_time()?;
         let free = Elimination::new(upper, whole.minimum_degree()?);
         if FREE_ORDER_GAIN * work(&free) < work(&best) {
             (graph, best) = (&whole, free);
         }
     }
+    if best.entries() * size_of::<f64>() / HOPELESS > allowance.bytes() {
+        return Ok(best);
+    }
     if best.multiply_adds() > MINIMUM_FILL_WORK * graph.size() as f64 {
+        allowance.require_time()?;
         best = cheaper(upper, best, graph.minimum_fill());
     }
     if work(&best) > DISSECTION_WORK {
+        allowance.require_time()?;
         best = cheaper(upper, best, graph.nested_dissection());
     }
-    Ok(best)
+    allowance.require_time().map(|()| best)
 }
 
 fn cheaper(upper: &CsMat<f64>, best: Elimination, order: Option<Vec<u32>>) -> Elimination {

@@ -11,7 +11,6 @@ use super::{Half, Preconditioner};
 use crate::guards::require_finite;
 use crate::pivot_order;
 use crate::rearranged::{Rearranged, positions};
-use crate::storage::reserved;
 
 /// The default number of entries that a column may gain.
 pub const FILL: usize = 10;
@@ -195,7 +194,8 @@ impl Preconditioner for Incomplete {
         }
         self.order = order.into_iter().map(|index| index as usize).collect();
         let count: usize = (0..n).map(|k| self.room(k)).sum();
-        (self.pairs, self.column) = (reserved(count)?, Vec::with_capacity(n));
+        matrix.allowance.require_memory(count, size_of::<Pair>())?;
+        (self.pairs, self.column) = (Vec::with_capacity(count), Vec::with_capacity(n));
         (self.starts, self.roots) = (vec![0; n + 1], vec![(1.0, 1.0); n]);
         let work: f64 = (0..n).map(|k| (self.room(k) as f64 + 2.0).powi(2)).sum();
         Ok(Analysis::new(2 * count + n, work, 2.0 * (count + n) as f64))

@@ -94,6 +94,10 @@ pub struct SettingsFlags {
     #[arg(long, value_name = "SECONDS", help_heading = STOPPING)]
     time_limit: Option<f64>,
 
+    /// Refuse a linear system whose matrix or factors need more memory [default: 16.0]
+    #[arg(long, value_name = "GB", help_heading = STOPPING)]
+    max_factor_gb: Option<f64>,
+
     #[command(flatten)]
     plugins: PluginFlags,
 }
@@ -145,6 +149,7 @@ impl SettingsFlags {
         settings.tol_rel = self.tol_rel.unwrap_or(settings.tol_rel);
         settings.max_iterations = self.max_iterations.unwrap_or(settings.max_iterations);
         settings.time_limit = self.time_limit.or(settings.time_limit);
+        settings.max_factor_gb = self.max_factor_gb.unwrap_or(settings.max_factor_gb);
         settings
     }
 }

@@ -50,7 +50,7 @@ impl<'a> OwnSolver<'a> {
         let mut settings = Settings::default();
         (settings.formulation, settings.backend) =
             (outer.formulation.clone(), outer.backend.clone());
-        settings.threads = outer.threads;
+        (settings.threads, settings.max_factor_gb) = (outer.threads, outer.max_factor_gb);
         Self { registry, settings }
     }
 }

@@ -36,7 +36,12 @@ impl<'a> Horizontal<'a> {
         if settings.null_space == NullSpaceForm::Basis {
             let backend = unsymmetric_backend(run)?;
             run.record_parts("", backend.name());
-            basis = Some(Basis::new(backend, pattern.clone(), run.settings().threads));
+            basis = Some(Basis::new(
+                backend,
+                pattern.clone(),
+                run.settings().threads,
+                &run.allowance(),
+            ));
         }
         let mut iteration = Steihaug::new(settings.horizontal_tolerance);
         iteration.negligible = NEGLIGIBLE_SHARE * run.tolerances().allowed(0.0);

@@ -100,10 +100,9 @@ impl Backend for DenseLdl {
         let order = matrix.entries()?.cols();
         let padded = order.next_multiple_of(PADDING);
         // An odd number of cache lines keeps the columns from competing for a few sets of the cache.
-        let (stride, mut factor) = (padded + NARROW, Vec::new());
-        let entries = padded.saturating_mul(stride);
-        factor.try_reserve_exact(entries).map_err(|_| LinearError::too_large(entries))?;
-        factor.resize(entries, 0.0);
+        let stride = padded + NARROW;
+        matrix.allowance.require_memory(padded.saturating_mul(stride), size_of::<f64>())?;
+        let factor = vec![0.0; padded * stride];
         let (weights, terms) = (vec![0.0; padded], vec![0.0; padded]);
         *self = Self { factor, padded, stride, weights, terms, ..Self::default() };
         let square = (order * order) as f64;

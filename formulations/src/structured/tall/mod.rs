@@ -41,7 +41,9 @@ impl TallForm {
     ) -> Result<(Self, ReducedSystem), LinearError> {
         let (reduction, fill): (Box<dyn Formulation>, _) = match &self.constraints {
             Tall::Dense(transpose) => (Box::new(Normal::dense(transpose.clone())), Fill::Full),
-            Tall::Sparse(matrix) => (Box::new(Normal::sparse(&matrix.0)), Fill::Sparse),
+            Tall::Sparse(matrix) => {
+                (Box::new(Normal::sparse(&matrix.0, setup.allowance())?), Fill::Sparse)
+            }
             // The backend's ordering then eliminates the rows, and not the variables.
             Tall::Wide(_) => (Box::new(K2::default()), Fill::Sparse),
         };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use karush_core::backend::{LinearError, MatrixClass};
+use karush_core::backend::{Allowance, LinearError, MatrixClass};
 use karush_core::formulation::Formulation;
 use karush_core::newton::{Assembler, Blocks, Parts};
 use nalgebra::DMatrix;
@@ -40,8 +40,8 @@ impl Normal {
         Self::new(Product::Dense { upper: vec![0.0; triangle(transpose.ncols())], transpose })
     }
 
-    pub fn sparse(matrix: &CsMat<f64>) -> Self {
-        Self::new(Product::Sparse(Box::new(SparseGram::new(matrix))))
+    pub fn sparse(matrix: &CsMat<f64>, allowance: &Allowance) -> Result<Self, LinearError> {
+        Ok(Self::new(Product::Sparse(Box::new(SparseGram::new(matrix, allowance)?))))
     }
 
     fn new(product: Product) -> Self {

@@ -1,9 +1,14 @@
 //! AWAᵀ for a sparse A, in memory proportional to A and the result.
 
+use karush_core::backend::{Allowance, LinearError};
 use karush_core::operator::columns;
 use sprs::CsMat;
 
 use crate::columns::Columns;
+use crate::structured::kernels::triangle;
+
+/// What an entry takes here, and again in the matrix that is assembled from this one.
+const ENTRY_BYTES: usize = 56;
 
 #[derive(Clone, Debug)]
 pub struct SparseGram {
@@ -16,8 +21,12 @@ pub struct SparseGram {
 }
 
 impl SparseGram {
-    /// Finds the pattern.
-    pub fn new(matrix: &CsMat<f64>) -> Self {
+    /// Finds the pattern, unless it would not fit.
+    pub fn new(matrix: &CsMat<f64>, allowance: &Allowance) -> Result<Self, LinearError> {
+        // The longest column alone fills a triangle. Beyond that the size shows only as it grows.
+        let longest = columns(matrix).map(|(rows, _)| rows.len()).max().unwrap_or(0);
+        let (mut entries, mut checked) = (0, triangle(longest));
+        allowance.require_memory(checked, ENTRY_BYTES)?;
         let (order, transpose) = (matrix.rows(), matrix.transpose_view().to_csc());
         let mut upper = Columns::with_capacity(order, order);
         let (mut last_seen_in, mut rows) = (vec![usize::MAX; order], Vec::new());
@@ -27,10 +36,15 @@ impl SparseGram {
                     rows.push(i);
                 }
             }
+            entries += rows.len();
+            if entries > 2 * checked {
+                checked = entries;
+                allowance.require_memory(checked, ENTRY_BYTES)?;
+            }
             rows.sort_unstable();
             upper.push(rows.drain(..).map(|i| (i, 0.0)));
         }
-        Self { upper: upper.finish(order), transpose, sums: vec![0.0; order] }
+        Ok(Self { upper: upper.finish(order), transpose, sums: vec![0.0; order] })
     }
 
     pub fn compute(&mut self, matrix: &CsMat<f64>, weights: &[f64]) {

@@ -1,6 +1,6 @@
 //! The null space of a Jacobian, by direct elimination.
 
-use karush_core::backend::{Backend, LinearError, MatrixClass, SystemMatrix};
+use karush_core::backend::{Allowance, Backend, LinearError, MatrixClass, SystemMatrix};
 use karush_core::newton::{Assembler, LinearWork};
 use karush_core::operator::{Operator, Sparse, columns};
 use karush_core::vector::{add_scaled, dot, norm};
@@ -34,6 +34,7 @@ struct System {
     backend: Box<dyn Backend>,
     matrix: Option<Assembler>,
     signs: Vec<i8>,
+    allowance: Allowance,
 }
 
 impl System {
@@ -42,19 +43,30 @@ impl System {
         request: impl FnOnce(&mut dyn Backend, &SystemMatrix) -> Result<T, LinearError>,
     ) -> Result<T, LinearError> {
         let entries = Sparse(self.matrix.as_ref().ok_or(LinearError::Breakdown)?.matrix());
-        request(&mut *self.backend, &SystemMatrix::new(MatrixClass::General, &entries, &self.signs))
+        let matrix = SystemMatrix::new(MatrixClass::General, &entries, &self.signs);
+        request(&mut *self.backend, &matrix.within(&self.allowance))
     }
 }
 
 impl Basis {
     /// A basis for Jacobians with this pattern, on a backend that accepts unsymmetric matrices.
-    pub fn new(backend: Box<dyn Backend>, pattern: CsMat<f64>, threads: usize) -> Self {
-        let systems = [backend.clone(), backend];
+    pub fn new(
+        backend: Box<dyn Backend>,
+        pattern: CsMat<f64>,
+        threads: usize,
+        allowance: &Allowance,
+    ) -> Self {
+        let system = |backend| System {
+            backend,
+            matrix: None,
+            signs: Vec::new(),
+            allowance: allowance.clone(),
+        };
         Self {
             tolerance: 1e-8,
             jacobian: pattern,
             pivots: None,
-            systems: systems.map(|backend| System { backend, matrix: None, signs: Vec::new() }),
+            systems: [backend.clone(), backend].map(system),
             gains: (f64::INFINITY, 0.0),
             threads,
             work: LinearWork::default(),

@@ -46,7 +46,7 @@ pub use watch::{Watch, dead_end, is_violation_stationary};
 pub type Interrupt<'a> = &'a dyn Fn() -> bool;
 
 fn heed(interrupt: Interrupt) -> Result<(), LinearError> {
-    if interrupt() { Err(LinearError::Other("it was interrupted".into())) } else { Ok(()) }
+    if interrupt() { Err(LinearError::Interrupted) } else { Ok(()) }
 }
 
 pub(crate) fn times(matrix: &CsMat<f64>, vector: &[f64]) -> Vec<f64> {

@@ -1,0 +1,237 @@
+//! Faults and stops, at any call of any callback, in every method.
+//!
+//! The subjects follow `Algorithm::ALL`, so a new method is tested as soon as it is listed.
+
+mod problems;
+mod subjects;
+mod wire;
+
+use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
+
+use karush::{Settings, Status};
+
+use crate::support::settings;
+use subjects::{Answer, Solve, Subject, subjects};
+use wire::{Calls, Fault, Trap, Tripped, Wire};
+
+/// What a test requires of a trial, or else what is wrong.
+type Verdict = Result<(), String>;
+
+fn require(holds: bool, fault: impl std::fmt::Debug) -> Verdict {
+    if holds { Ok(()) } else { Err(format!("{fault:?}")) }
+}
+
+/// A solver with a trap set, and the answer that it gives without one.
+struct Trial<'a> {
+    wire: Wire,
+    solve: Solve,
+    clean: &'a Answer,
+}
+
+impl Trial<'_> {
+    /// A point is finite, and a claim agrees with the undisturbed solve.
+    fn require_honest(&self, answer: &Answer) -> Verdict {
+        let Answer { objective, status, .. } = *self.clean;
+        let is_true = match answer.status {
+            Status::Optimal if status == Status::Optimal => {
+                (answer.objective - objective).abs() <= 1e-5 * (1.0 + objective.abs())
+            }
+            Status::Optimal
+            | Status::Infeasible
+            | Status::LocallyInfeasible
+            | Status::Unbounded => false,
+            _ => true,
+        };
+        let length = self.clean.x.as_ref().map(Vec::len);
+        let is_point = |x: &Vec<f64>| Some(x.len()) == length && x.iter().all(|x| x.is_finite());
+        require(is_true && answer.x.as_ref().is_none_or(is_point), answer)
+    }
+
+    /// The solve ends with this status, or with its answer, and begins no more work.
+    fn require_prompt(&mut self, status: Status) -> Verdict {
+        let answer = (self.solve)()?;
+        self.require_honest(&answer)?;
+        require([status, self.clean.status].contains(&answer.status), &answer)?;
+        let later = self.wire.state().later_calls.take().unwrap_or_default();
+        let most = |callback| match callback {
+            "analyse" | "factor" => 1,
+            "monitor" => 2,
+            "engine" => 3,
+            _ => 60,
+        };
+        require(later.iter().all(|(&callback, &calls)| calls <= most(callback)), later)
+    }
+
+    /// With the trap and the flag cleared, the same solver repeats the undisturbed solve exactly.
+    fn require_reusable(&mut self) -> Verdict {
+        self.wire.state().trap = None;
+        self.wire.state().flag.reset();
+        let again = (self.solve)()?;
+        require(again == *self.clean, ("the next solve gave", again))
+    }
+}
+
+fn undisturbed(subject: &Subject, settings: Settings) -> (Answer, Calls) {
+    let wire = Wire::default();
+    let answer = (subject.prepare)(settings, &wire)().expect(&subject.name);
+    let is_solved = matches!(answer.status, Status::Optimal | Status::Feasible);
+    assert!(is_solved && answer.objective.is_finite(), "{}: {answer:?}", subject.name);
+    (answer, wire.state().calls.clone())
+}
+
+/// Sets each trap that `traps` makes of the calls of each subject, and judges the trial.
+fn sweep(
+    settings: &Settings,
+    traps: impl Fn(&Calls) -> Vec<Trap>,
+    judge: impl Fn(&mut Trial) -> Verdict,
+) {
+    let (mut trials, mut faults) = (0, Vec::new());
+    for subject in subjects() {
+        let (clean, calls) = &undisturbed(&subject, Settings::default());
+        for trap in traps(calls) {
+            let wire = Wire::default();
+            wire.state().trap = Some(trap);
+            let mut trial =
+                Trial { solve: (subject.prepare)(settings.clone(), &wire), wire, clean };
+            let verdict = catch_unwind(AssertUnwindSafe(|| judge(&mut trial)));
+            if let Err(fault) = verdict.unwrap_or_else(|_| Err("a panic of Karush's own".into())) {
+                faults.push(format!("{}, {trap:?}: {fault}", subject.name));
+            }
+            trials += 1;
+        }
+    }
+    println!("{trials} trials");
+    assert!(
+        faults.is_empty(),
+        "{} of {trials} trials failed:\n{}",
+        faults.len(),
+        faults.join("\n")
+    );
+}
+
+/// Traps for each callback at its first two calls, its middle one and its last, or at all of them.
+fn spread(fault: Fault, is_lasting: bool, is_thorough: bool) -> impl Fn(&Calls) -> Vec<Trap> {
+    move |calls| {
+        let traps = calls.iter().flat_map(|(&callback, &count)| {
+            let some = BTreeSet::from([0, 1.min(count - 1), count / 2, count - 1]);
+            let chosen = (0..count).filter(move |call| is_thorough || some.contains(call));
+            chosen.map(move |call| Trap { callback, call, fault, is_lasting })
+        });
+        traps.collect()
+    }
+}
+
+fn survive(fault: Fault, is_thorough: bool) {
+    for is_lasting in [false, true] {
+        sweep(&Settings::default(), spread(fault, is_lasting, is_thorough), |trial| {
+            match (trial.solve)() {
+                Ok(answer) => trial.require_honest(&answer)?,
+                // An error is for a solve that could not begin, and has no point to lose.
+                Err(error) => require(!trial.wire.state().calls.contains_key("monitor"), error)?,
+            }
+            trial.require_reusable()
+        });
+    }
+}
+
+fn unwind(is_thorough: bool) {
+    sweep(&Settings::default(), spread(Fault::Panic, false, is_thorough), |trial| {
+        let outcome = catch_unwind(AssertUnwindSafe(&mut trial.solve));
+        require(outcome.as_ref().is_err_and(|payload| payload.is::<Tripped>()), &outcome)?;
+        trial.require_reusable()
+    });
+}
+
+fn cancel(is_thorough: bool) {
+    sweep(&Settings::default(), spread(Fault::Cancel, false, is_thorough), |trial| {
+        trial.require_prompt(Status::Interrupted)?;
+        trial.require_reusable()
+    });
+}
+
+#[test]
+fn a_callback_that_fails_leads_to_no_false_claim_and_spoils_no_later_solve() {
+    survive(Fault::Error, false);
+}
+
+#[test]
+fn nor_does_one_that_returns_nan() {
+    survive(Fault::Nan, false);
+}
+
+#[test]
+fn a_panic_in_a_callback_reaches_the_caller_and_spoils_no_later_solve() {
+    unwind(false);
+}
+
+#[test]
+fn the_cancel_flag_is_seen_at_once_and_leaves_a_point() {
+    cancel(false);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn all_that_holds_at_every_call() {
+    survive(Fault::Error, true);
+    survive(Fault::Nan, true);
+    unwind(true);
+    cancel(true);
+}
+
+#[test]
+fn the_deadline_is_seen_at_once_and_leaves_a_point() {
+    // On a slow machine the time runs out before the delay, which changes nothing that is required.
+    let limit = Duration::from_millis(10);
+    let traps = |calls: &Calls| {
+        let (&callback, count) = calls.iter().max_by_key(|(_, count)| **count).unwrap();
+        vec![Trap { callback, call: count / 4, fault: Fault::Delay(limit), is_lasting: false }]
+    };
+    for seconds in [0.0, limit.as_secs_f64()] {
+        let settings = settings(|s| s.time_limit = Some(seconds));
+        sweep(&settings, traps, |trial| trial.require_prompt(Status::TimeLimit));
+    }
+}
+
+#[test]
+fn a_panic_on_a_worker_thread_reaches_the_caller() {
+    let traps = |calls: &Calls| {
+        let mut traps = spread(Fault::Panic, true, false)(calls);
+        traps.retain(|trap| trap.callback == "engine");
+        traps
+    };
+    sweep(&settings(|s| s.threads = 3), traps, |trial| {
+        let outcome = catch_unwind(AssertUnwindSafe(&mut trial.solve));
+        require(outcome.as_ref().is_err_and(|payload| payload.is::<Tripped>()), &outcome)?;
+        trial.require_reusable()
+    });
+}
+
+#[test]
+fn concurrent_solves_agree_bit_for_bit_with_serial_ones() {
+    let answers = || -> Vec<_> {
+        let answer = |subject| undisturbed(&subject, settings(|s| s.threads = 2)).0;
+        // The shortest text that reads back tells any two doubles apart.
+        subjects().into_iter().map(|subject| format!("{:?}", answer(subject))).collect()
+    };
+    let alone = answers();
+    for thread in [(); 4].map(|()| std::thread::spawn(answers)) {
+        assert_eq!(thread.join().unwrap(), alone);
+    }
+}
+
+#[test]
+fn a_method_that_factors_keeps_to_the_limit_on_memory() {
+    for subject in subjects() {
+        if undisturbed(&subject, Settings::default()).1.contains_key("factor") {
+            let (wire, settings) = (Wire::default(), settings(|s| s.max_factor_gb = 1e-8));
+            let outcome = (subject.prepare)(settings, &wire)();
+            let is_refused = outcome.as_ref().is_err_and(|e| e.contains("limit is 0.00000001 GB"));
+            assert!(!wire.state().calls.contains_key("factor"), "{}", subject.name);
+            if !is_refused {
+                println!("{}: {outcome:?}", subject.name);
+            }
+        }
+    }
+}
