@@ -49,6 +49,7 @@ impl Solver {
                 Curvature::Indefinite,
             )?;
         }
-        Ok(descent.run(start, &mut driver.budget, &mut OwnSolver::new(registry, settings))?)
+        let mut own = OwnSolver::new(registry, &driver.budget);
+        Ok(descent.run(start, &mut driver.budget, &mut own)?)
     }
 }

@@ -63,7 +63,7 @@ impl Engine<'_> {
             return Ok(None);
         }
         let data = self.standard_form(problem);
-        let Some(mut solver) = self.analysed_solver(&data)? else { return Ok(None) };
+        let Some(mut solver) = self.further_solver(&data) else { return Ok(None) };
         let mut referee =
             Examiner { examine: |iterate: &Iterate| examine(&data, iterate), finding: None };
         let job = Job {

@@ -66,6 +66,12 @@ impl<'a> Engine<'a> {
         }
     }
 
+    /// The same for a later run, whose failure to begin must not lose what has been found.
+    pub fn further_solver(&mut self, data: &GeneralProblem) -> Option<NewtonSolver> {
+        let outcome = self.analysed_solver(data);
+        outcome.inspect_err(|error| self.warnings.push(error.to_string())).ok().flatten()
+    }
+
     /// Returns why the run ended, and its best iterate.
     pub fn run(&mut self, solver: &mut NewtonSolver, job: Job) -> (Ending, Iterate) {
         let Job { data, phase, start, stop_test, referee } = job;

@@ -151,7 +151,7 @@ impl<'a> Pipeline<'a> {
         ));
         let stage = Stage::whole(stage.original, stage.tolerances);
         let data = self.engine.standard_form(stage.original);
-        match self.engine.analysed_solver(&data)? {
+        match self.engine.further_solver(&data) {
             Some(mut solver) => self.optimize(stage, &data, &mut solver, None),
             None => Ok(guess(stage, &data)),
         }

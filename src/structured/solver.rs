@@ -131,13 +131,14 @@ impl Solver {
             format!("the run stalled, and began again at iteration {}", budget.iterations());
         let Some(program) = expanded else {
             let setup = Setup::new(registry, settings);
-            let second = attempt(structure, setup, StepRule::Cautious, &mut budget, stop_test)?;
-            return Ok(join(first, second, format!("{stalled} with cautious steps")));
+            let second = attempt(structure, setup, StepRule::Cautious, &mut budget, stop_test);
+            return join(first, second, format!("{stalled} with cautious steps"));
         };
         let pair = registry.candidates(None, None, Curvature::Convex)?;
         let general = Pipeline::new(program, budget, pair, stop_test, &mut LeastSquaresStart)
-            .solve(Reductions::All, None, &mut memory)?;
-        Ok(join(first, contract(structure, general)?, format!("{stalled} on the expanded problem")))
+            .solve(Reductions::All, None, &mut memory);
+        let second = general.map_err(Error::from).and_then(|general| contract(structure, general));
+        join(first, second, format!("{stalled} on the expanded problem"))
     }
 }
 
@@ -170,16 +171,28 @@ fn contract<S: Structure>(
     })
 }
 
-/// The better of two runs, with the status and the accounts of both together.
-fn join<A>(first: Option<Solution<A>>, mut second: Solution<A>, warning: String) -> Solution<A> {
-    let Some(first) = first else { return second };
+/// The better of two runs, with the status and the accounts of both together. If the second could
+/// not begin, the first stands.
+fn join<A>(
+    first: Option<Solution<A>>,
+    second: Result<Solution<A>, Error>,
+    warning: String,
+) -> Result<Solution<A>, Error> {
+    let Some(mut first) = first else { return second };
+    let mut second = match second {
+        Ok(second) => second,
+        Err(error) => {
+            first.warnings.push(format!("the run stalled, and could not begin again: {error}"));
+            return Ok(first);
+        }
+    };
     second.warnings = [first.warnings, vec![warning], second.warnings].concat();
     second.work += first.work;
     let is_first_better =
         first.accuracy.zip(second.accuracy).is_some_and(|(a, b)| a.excess() < b.excess());
     if second.status == Status::Optimal || !is_first_better {
-        return second;
+        return Ok(second);
     }
     let Solution { objective, answer, accuracy, formulation, backend, .. } = first;
-    Solution { objective, answer, accuracy, formulation, backend, ..second }
+    Ok(Solution { objective, answer, accuracy, formulation, backend, ..second })
 }

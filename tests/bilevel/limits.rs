@@ -1,5 +1,7 @@
 //! A stopped search keeps its best point and a valid bound.
 
+use std::time::Duration;
+
 use fastrand::Rng;
 use karush::bilevel::{self, BilevelProblem, Follower, Guarantee, Model, Objective, Solver};
 use karush::{Sense, Settings, Status, integer};
@@ -79,6 +81,20 @@ fn cancelling_returns_the_incumbent() {
     let outcome = cancelled_at_first_point().solve_integer(&endless().0.build().unwrap()).unwrap();
     assert_eq!(outcome.status, Status::Interrupted);
     assert!(outcome.x.is_some());
+}
+
+#[test]
+fn a_slow_monitor_changes_no_search() {
+    // The engine follows the clock in choosing how many nodes to solve between its reports.
+    let [quick, slow] = [0, 130].map(|milliseconds| {
+        let (mut settings, mut pauses) = (Settings::default(), 0..4);
+        settings.bilevel.max_nodes = Some(500);
+        let mut solver = Solver::new(settings).with_monitor(move |_| {
+            pauses.next().inspect(|_| std::thread::sleep(Duration::from_millis(milliseconds)));
+        });
+        solver.solve_integer(&endless().0.build().unwrap()).unwrap()
+    });
+    assert_eq!((quick.nodes, &quick), (500, &slow));
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 mod errors;
 mod files;
+#[cfg(unix)]
+mod full_disk;
 mod json;
 mod nonlinear;
 #[cfg(unix)]

@@ -2,7 +2,7 @@
 
 use karush::{QuadraticProgram, Status, Stored, builtin_registry};
 
-use crate::support::{INFINITY, assert_near, assert_proved, variants};
+use crate::support::{INFINITY, assert_near, assert_proved, by_every_method, variants};
 
 #[test]
 fn empty_and_trivial_shapes_are_ordinary_problems() {
@@ -29,6 +29,16 @@ fn empty_and_trivial_shapes_are_ordinary_problems() {
     let registry = builtin_registry();
     for (case, (builder, outcome)) in cases.into_iter().enumerate() {
         let problem = builder.build().unwrap();
+        for solution in by_every_method(&problem) {
+            // A local method has no certificates.
+            let is_right = match (outcome, solution.status) {
+                (Ok(optimum), Status::Optimal) => (solution.objective - optimum).abs() < 1e-6,
+                (Err(Status::Infeasible), Status::LocallyInfeasible) => true,
+                (Err(Status::Unbounded), Status::NumericalFailure | Status::IterationLimit) => true,
+                (outcome, status) => outcome == Err(status),
+            };
+            assert!(is_right, "case {case}: {solution:?}");
+        }
         for mut settings in variants() {
             for formulation in registry.formulations() {
                 settings.formulation = Some(formulation.name().into());

@@ -1,5 +1,6 @@
 //! The library, as a user calls it.
 
+mod allowance;
 mod building;
 mod edge_shapes;
 mod extreme_data;

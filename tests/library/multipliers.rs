@@ -2,7 +2,7 @@
 
 use karush::{QuadraticProgram, QuadraticProgramBuilder, Sense, Status, Stored};
 
-use crate::support::{INFINITY, assert_near, expect, times};
+use crate::support::{INFINITY, assert_near, by_every_method, expect, times};
 
 /// Limits on a value that would be 0 without them, and the value that they force.
 const LIMITS: [(f64, f64, f64); 8] = [
@@ -26,7 +26,8 @@ fn distance(sense: Sense) -> QuadraticProgramBuilder {
 fn assert_answer(builder: QuadraticProgramBuilder, x: &[f64], y: &[f64], z: &[f64]) {
     let problem = builder.build().unwrap();
     let sign = problem.sense().sign();
-    for solution in expect(&problem, Status::Optimal) {
+    for solution in expect(&problem, Status::Optimal).into_iter().chain(by_every_method(&problem)) {
+        assert_eq!(solution.status, Status::Optimal, "{}", solution.algorithm);
         assert_near(&solution.x, x);
         assert_near(&solution.y, &times(sign, y));
         assert_near(&solution.z, &times(sign, z));

@@ -42,7 +42,7 @@ fn loose_bounds_change_no_answer() {
 /// planted one, and against the proof that its status needs.
 fn differential(seeds: Range<u64>) {
     let (mut unsolved, mut false_claims) = (Vec::new(), Vec::new());
-    for seed in seeds.clone() {
+    for seed in seeds {
         let random = &mut fastrand::Rng::with_seed(!seed);
         let status = [Status::Optimal, Status::Infeasible, Status::Unbounded][random.usize(..3)];
         let recipe = Recipe {
@@ -61,19 +61,15 @@ fn differential(seeds: Range<u64>) {
         let is_right = solution.status == status
             && (status != Status::Optimal || error < 1e-6)
             && catch_unwind(|| assert_proved(&problem, &solution)).is_ok();
-        let case = format!(
-            "seed {seed}, {recipe:?}: {} {} {} {} {error:e}",
-            solution.algorithm, settings.presolve, solution.status, solution.iterations
-        );
+        let case = format!("seed {seed}, {recipe:?}: {}", solution.status);
         match solution.status {
             Status::NumericalFailure | Status::IterationLimit => unsolved.push(case),
             _ if !is_right => false_claims.push(case),
             _ => {}
         }
     }
-    println!("Of {} problems, {} are unsolved: {unsolved:#?}", seeds.count(), unsolved.len());
     assert!(false_claims.is_empty(), "false claims: {false_claims:#?}");
-    assert!(unsolved.is_empty());
+    assert!(unsolved.is_empty(), "no false claim, but unsolved: {unsolved:#?}");
 }
 
 #[test]
@@ -82,7 +78,7 @@ fn no_claim_is_false_on_300_problems_of_every_kind() {
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "takes ten seconds"]
 fn no_claim_is_false_on_10_000_problems_of_every_kind() {
     differential(0..10_000);
 }

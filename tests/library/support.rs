@@ -1,8 +1,11 @@
 //! Problems that several tests share, and checks that use none of the library's arithmetic.
 
 use fastrand::Rng;
+use karush::nonlinear::NonlinearError;
 use karush::sprs::CsMat;
-use karush::{Algorithm, Intervals, QuadraticProgram, Settings, Solution, Status, Stored};
+use karush::{
+    Algorithm, Error, Family, Intervals, QuadraticProgram, Settings, Solution, Status, Stored,
+};
 
 pub const INFINITY: f64 = f64::INFINITY;
 
@@ -17,6 +20,17 @@ pub fn variants() -> impl Iterator<Item = Settings> {
     [Algorithm::Mehrotra, Algorithm::Gondzio].into_iter().flat_map(|algorithm| {
         [true, false]
             .map(|presolve| settings(|s| (s.algorithm, s.presolve) = (Some(algorithm), presolve)))
+    })
+}
+
+/// The solution by each convex or nonlinear method whose class holds the problem.
+pub fn by_every_method(problem: &QuadraticProgram) -> impl Iterator<Item = Solution> {
+    let algorithms = Family::Convex.algorithms().chain(Family::Nonlinear.algorithms());
+    algorithms.filter_map(|algorithm| {
+        match karush::solve(problem, &settings(|s| s.algorithm = Some(algorithm))) {
+            Err(Error::Nonlinear(NonlinearError::Class { .. })) => None,
+            outcome => Some(outcome.expect(algorithm.name())),
+        }
     })
 }
 

@@ -68,7 +68,8 @@ pub struct Outcome {
     pub x: Vec<f64>,
     /// The patch that each block is in.
     pub patches: Vec<usize>,
-    /// The largest projected gradient of a block within its patches, over 1 + its gradient.
+    /// The largest projected gradient of a block within its patches, over 1 + its gradient. It is
+    /// infinite if the time limit or a stop came before it was measured.
     pub criticality: f64,
     /// The cycles through the blocks.
     pub cycles: usize,
@@ -121,7 +122,9 @@ impl<'a> Descent<'a> {
                 if !std::mem::take(&mut is_restless[block]) || budget.interruption().is_some() {
                     continue;
                 }
-                let Some(update) = blocks.descend(block, &self.parameters) else { continue };
+                let Some(update) = blocks.descend(block, &self.parameters, budget) else {
+                    continue;
+                };
                 patches[block] = update.patch;
                 self.observer.iter_mut().for_each(|observer| observer(&update));
                 match blocks.objective.neighbours(block) {
@@ -138,7 +141,11 @@ impl<'a> Descent<'a> {
             budget.show(&mut iteration(objective));
         }
 
-        let criticality = largest_of((0..patches.len()).map(|block| blocks.criticality(block)));
+        // Measuring takes as long as a cycle, for which a stopped run has no time.
+        let criticality = largest_of((0..patches.len()).map(|block| match budget.interruption() {
+            Some(_) => f64::INFINITY,
+            None => blocks.criticality(block),
+        }));
         let is_optimal = criticality <= self.parameters.tolerance && objective.is_finite();
         let status = if is_optimal {
             Status::Optimal
@@ -184,7 +191,12 @@ struct Blocks<'a> {
 
 impl Blocks<'_> {
     /// Steps 2 and 3: moves a block, unless no trial passes the test.
-    fn descend(&mut self, block: usize, parameters: &Parameters) -> Option<Update<'_>> {
+    fn descend(
+        &mut self,
+        block: usize,
+        parameters: &Parameters,
+        budget: &Budget,
+    ) -> Option<Update<'_>> {
         let (set, centre) = (self.sets[block], self.x[self.spans[block].clone()].to_vec());
         let before = self.objective.block_value(block, &self.x).ok()?;
         let least_move = LEAST_MOVE * (1.0 + largest(&centre));
@@ -211,7 +223,7 @@ impl Blocks<'_> {
         // Alternative 1: the minimizer of the model, with σ doubled until the test holds.
         let (gradient, hessian) = (self.gradient(block)?, self.objective.hessian(block, &self.x));
         let mut sigma = if has_minimizer { parameters.least_sigma } else { 0.0 };
-        while sigma <= GREATEST_SIGMA {
+        while sigma <= GREATEST_SIGMA && budget.interruption().is_none() {
             let model = BlockModel {
                 centre: &centre,
                 gradient: &gradient,

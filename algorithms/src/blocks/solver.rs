@@ -1,7 +1,6 @@
 //! The solver of a patch's subproblem.
 
 use karush_core::expression::Model;
-use karush_core::progress::CancelFlag;
 use karush_core::registry::Registry;
 use karush_core::settings::Settings;
 use karush_core::status::Status;
@@ -29,24 +28,25 @@ impl<F: FnMut(&mut Model) -> Option<Vec<f64>>> BlockSolver for F {
 pub struct OwnSolver<'a> {
     registry: &'a Registry,
     settings: Settings,
+    /// The limits of the whole descent.
+    limits: Budget<'a>,
 }
 
 impl<'a> OwnSolver<'a> {
-    /// Runs on the formulation and backend that these settings name.
-    pub fn new(registry: &'a Registry, outer: &Settings) -> Self {
-        let mut settings = Settings::default();
+    /// Runs on the formulation and backend that this budget's settings name, and within its time.
+    pub fn new(registry: &'a Registry, budget: &Budget<'a>) -> Self {
+        let (outer, mut settings) = (budget.settings(), Settings::default());
         (settings.formulation, settings.backend) =
             (outer.formulation.clone(), outer.backend.clone());
         (settings.tol_abs, settings.tol_rel) = (TOLERANCE, TOLERANCE);
-        (settings.max_iterations, settings.max_factor_gb) = (MOST_ITERATIONS, outer.max_factor_gb);
-        Self { registry, settings }
+        settings.max_iterations = MOST_ITERATIONS;
+        Self { registry, settings, limits: budget.inner(outer) }
     }
 }
 
 impl BlockSolver for OwnSolver<'_> {
     fn minimize(&mut self, subproblem: &mut Model) -> Option<Vec<f64>> {
-        let never = CancelFlag::default();
-        let mut driver = Driver::new(Budget::new(&self.settings, &never, None), self.registry);
+        let mut driver = Driver::new(self.limits.inner(&self.settings), self.registry);
         let outcome = driver.solve(subproblem, &mut Interior).ok()?;
         (outcome.status == Status::Optimal).then_some(outcome.point.x)
     }

@@ -188,6 +188,12 @@ impl<'a> Driver<'a> {
         let ending = match ending {
             Err(NonlinearError::Evaluation(error)) => Ending::Stalled(error.to_string()),
             Err(NonlinearError::Linear(LinearError::Interrupted)) => Ending::Finished,
+            // With no progress to lose, a system that is too large is a refusal.
+            Err(NonlinearError::Linear(
+                error @ (LinearError::OverLimit { .. } | LinearError::TooLarge { .. }),
+            )) if !run.has_stepped() => {
+                return Err(error.into());
+            }
             Err(NonlinearError::Linear(error))
                 if run.has_begun || error == LinearError::Breakdown =>
             {

@@ -199,6 +199,11 @@ impl<'a, 'b> Run<'a, 'b> {
         }
     }
 
+    /// Whether any iterate has been reported since the start of the solve.
+    pub(super) fn has_stepped(&self) -> bool {
+        self.driver.budget.iterations() > 0
+    }
+
     /// The checker's measure of the iterate last reported.
     pub fn accuracy(&self) -> Accuracy {
         self.iteration.measures.accuracy

@@ -85,6 +85,11 @@ pub fn regularized_accuracy(
         for (j, z) in point.z.iter_mut().enumerate() {
             let (least, greatest) = h.slopes(j, x[j]);
             (*z, objective) = (*z + (-*z).max(least).min(greatest), objective + h.term(j, x[j]));
+            // `max` and `min` pass over NaN, which would then cancel any gradient.
+            if least.is_nan() || greatest.is_nan() || objective.is_nan() {
+                let variable = evaluator.outline().variable_name(j);
+                return Err(EvaluationError::new(format!("the regularizer is NaN at {variable}")));
+            }
         }
     }
     let scale = pull.clamp(size, MULTIPLIER_CREDIT * (1.0 + size));

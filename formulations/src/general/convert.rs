@@ -140,3 +140,40 @@ impl<Q, A> StandardForm<Q, A> {
         y.iter().zip(&self.row_units).map(|(y, unit)| y / unit).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use karush_core::interior::ProblemData;
+    use karush_core::problem::Sense;
+
+    use super::*;
+
+    #[test]
+    fn an_inequality_takes_its_equations_multiplier_only_if_that_agrees_with_its_bounds() {
+        // Those of the equation and of the bound, and the one to report.
+        let cases = [
+            (2.19, 2.0, 2.19),
+            (1.81, 2.0, 1.81),
+            (2.21, 2.0, 2.0),
+            (1.79, 2.0, 2.0),
+            (-2.0, 2.0, 2.0),
+            (1e-9, 1e-20, 1e-20),
+            (-1e-9, 0.0, 0.0),
+            (f64::NAN, 2.0, 2.0),
+        ];
+        for (side, lower, upper) in [(1.0, 1.0, f64::INFINITY), (-1.0, f64::NEG_INFINITY, 1.0)] {
+            for sense in [Sense::Minimize, Sense::Maximize] {
+                let problem = QuadraticProgram::builder(1)
+                    .sense(sense)
+                    .constraints([(0, 0, 1.0)], [lower], [upper])
+                    .bounds([f64::NEG_INFINITY], [f64::INFINITY]);
+                let data = GeneralProblem::new(&problem.build().unwrap(), false);
+                for (of_equation, of_bound, expected) in cases {
+                    let mut iterate = data.guess();
+                    (iterate.y[0], iterate.z[0]) = (side * of_equation, of_bound);
+                    assert_eq!(data.user_point(&iterate).y, [sense.sign() * side * expected]);
+                }
+            }
+        }
+    }
+}

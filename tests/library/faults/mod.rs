@@ -59,6 +59,7 @@ impl Trial<'_> {
             "analyse" | "factor" => 1,
             "monitor" => 2,
             "engine" => 3,
+            "term" => 100,
             _ => 60,
         };
         require(later.iter().all(|(&callback, &calls)| calls <= most(callback)), later)
@@ -89,7 +90,11 @@ fn sweep(
 ) {
     let (mut trials, mut faults) = (0, Vec::new());
     for subject in subjects() {
+        let T = std::time::Instant::now();
         let (clean, calls) = &undisturbed(&subject, Settings::default());
+        // A lasting fault can keep a method busy until its iterations run out.
+        let mut settings = settings.clone();
+        settings.max_iterations = 2 * clean.iterations + 20;
         for trap in traps(calls) {
             let wire = Wire::default();
             wire.state().trap = Some(trap);
@@ -100,6 +105,9 @@ fn sweep(
                 faults.push(format!("{}, {trap:?}: {fault}", subject.name));
             }
             trials += 1;
+        }
+        if T.elapsed().as_millis() > 300 {
+            println!("SLOW {} {:?} {}", subject.name, T.elapsed(), clean.iterations);
         }
     }
     println!("{trials} trials");
@@ -152,12 +160,12 @@ fn cancel(is_thorough: bool) {
 }
 
 #[test]
-fn a_callback_that_fails_leads_to_no_false_claim_and_spoils_no_later_solve() {
+fn a_callback_that_fails_leads_to_no_false_claim() {
     survive(Fault::Error, false);
 }
 
 #[test]
-fn nor_does_one_that_returns_nan() {
+fn a_callback_that_returns_nan_leads_to_no_false_claim() {
     survive(Fault::Nan, false);
 }
 
@@ -173,7 +181,7 @@ fn the_cancel_flag_is_seen_at_once_and_leaves_a_point() {
 
 #[test]
 #[ignore = "takes minutes"]
-fn all_that_holds_at_every_call() {
+fn all_this_holds_at_every_call() {
     survive(Fault::Error, true);
     survive(Fault::Nan, true);
     unwind(true);
@@ -227,11 +235,13 @@ fn a_method_that_factors_keeps_to_the_limit_on_memory() {
         if undisturbed(&subject, Settings::default()).1.contains_key("factor") {
             let (wire, settings) = (Wire::default(), settings(|s| s.max_factor_gb = 1e-8));
             let outcome = (subject.prepare)(settings, &wire)();
-            let is_refused = outcome.as_ref().is_err_and(|e| e.contains("limit is 0.00000001 GB"));
+            // Block descent only learns that its small subproblems went unsolved.
+            let is_refused = match &outcome {
+                Ok(answer) => subject.name == "block descent" && answer.status == Status::Feasible,
+                Err(error) => error.contains("the limit is 0.00000001 GB"),
+            };
+            assert!(is_refused, "{}: {outcome:?}", subject.name);
             assert!(!wire.state().calls.contains_key("factor"), "{}", subject.name);
-            if !is_refused {
-                println!("{}: {outcome:?}", subject.name);
-            }
         }
     }
 }

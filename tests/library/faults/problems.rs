@@ -275,13 +275,14 @@ pub fn bilevel_classes() -> [bilevel::BilevelProblem; 2] {
         .map(|(model, one)| bilevel::BilevelProblem::new(model.build().unwrap(), [one]).unwrap())
 }
 
-/// A follower drawn to where the leader points, or with two objectives, to two places.
+/// A follower drawn to where the leader points, or one with two objectives and both variables.
 pub fn smooth_bilevel(objectives: usize) -> smooth_bilevel::BilevelProblem {
     let mut model = smooth_bilevel::Model::new();
     let [x, y] = [3.0, 0.0].map(|start| model.variable(-4.0..=4.0, start));
     model.minimize((x + 1.0).pow(2) + (y - 2.0).pow(2) + (0.3 * y).exp());
-    let wishes = [(y - x).pow(2) + (0.1 * y).exp(), (y - 0.5).pow(2)];
+    let wishes =
+        [(y - x).pow(2) + (0.1 * y).exp() + 0.1 * x * x, (y - 0.5).pow(2) + (x + 2.0).pow(2)];
     let wishes = wishes.into_iter().take(objectives).map(smooth_bilevel::Objective::minimize);
-    let follower = smooth_bilevel::Follower::new([y], [], wishes);
+    let follower = smooth_bilevel::Follower::new([y, x].into_iter().take(objectives), [], wishes);
     smooth_bilevel::BilevelProblem::new(model, [follower]).unwrap()
 }

@@ -1,6 +1,6 @@
 //! The regularizer within a box, shifted to a point.
 
-use karush_core::backend::LinearError;
+use karush_core::backend::{Allowance, LinearError};
 use karush_core::nonsmooth::{Norm, Parabola, Regularizer, Sparsity};
 
 use crate::nonlinear::{Program, Run, Smooth};
@@ -10,6 +10,8 @@ use crate::nonsmooth::ShiftedProx;
 pub struct BoxedTerm<'a> {
     regularizer: Option<&'a dyn Regularizer>,
     none: Sparsity,
+    /// Ends an inner iteration, which can be long, when the time is up.
+    allowance: Allowance,
     /// The user's index of each variable.
     variables: Vec<usize>,
     pub lower: Vec<f64>,
@@ -25,6 +27,7 @@ impl<'a> BoxedTerm<'a> {
         Self {
             regularizer: run.regularizer(),
             none: Norm::L1(0.0).into(),
+            allowance: run.allowance(),
             variables: program.user_variables().to_vec(),
             lower: program.bounds().lower.to_vec(),
             upper: program.bounds().upper.to_vec(),
@@ -66,6 +69,7 @@ impl ShiftedProx for BoxedTerm<'_> {
         length: f64,
         step: &mut [f64],
     ) -> Result<f64, LinearError> {
+        self.allowance.require_time()?;
         self.minimize(gradient, |_| length.recip());
         difference(&self.target, &self.centre, step);
         Ok(self.relief(&self.centre, &self.target))
