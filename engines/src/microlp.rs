@@ -16,8 +16,8 @@ use microlp::{
 const NODES_PER_SLICE: usize = 64;
 /// A slice has fewer nodes if it would outlast this.
 const USUAL_SLICE: Duration = Duration::from_millis(250);
-/// Only the first relaxation is paused by the clock, after this long. It goes on from its basis.
-const LONGEST_FIRST_SLICE: Duration = Duration::from_secs(1);
+/// The first relaxation is paused after this long.
+const LONGEST_WAIT: Duration = Duration::from_secs(1);
 /// microlp bounds every integer by 2³¹. A value past half of that may owe itself to the bound.
 const LARGEST_INTEGER: f64 = (1 << 30) as f64;
 /// How far from the relaxation's optimum such a value is sought again.
@@ -84,7 +84,6 @@ fn near(problem: &QuadraticProgram, centre: &[f64]) -> Option<QuadraticProgram> 
 fn run(problem: &QuadraticProgram, is_integral: bool, request: &Request, watch: Watch) -> Outcome {
     let (translated, variables) = translate(problem, is_integral);
     let mut options = SolveOptions::default();
-    (options.time_limit, options.node_limit) = slice(request, 0, 0);
     options.mip_gap = request.gap;
     options.dual_fixing = clipped(problem).next().is_none();
     options.int_tol = request.engine_tolerance();
@@ -93,8 +92,8 @@ fn run(problem: &QuadraticProgram, is_integral: bool, request: &Request, watch: 
     let start = request.start.as_ref().map(|x| variables.iter().copied().zip(x.iter().copied()));
     options.warm_start = start.map(Iterator::collect);
 
-    let (mut started, mut length) = (Instant::now(), 0);
-    let mut result = translated.solve_with(options);
+    let (mut started, mut length) = (Instant::now(), 1);
+    let mut result = begin(&translated, options, request, watch);
     loop {
         let state = match result {
             Ok(state) => state,
@@ -117,24 +116,43 @@ fn run(problem: &QuadraticProgram, is_integral: bool, request: &Request, watch: 
             return outcome;
         }
         let mut options = ResumeOptions::default();
-        if state.termination_reason() == TerminationReason::NodeLimit {
-            let fitting = length.max(1) as f64 * USUAL_SLICE.div_duration_f64(started.elapsed());
-            (started, length) = (Instant::now(), (fitting as usize).clamp(1, NODES_PER_SLICE));
-        }
-        (options.time_limit, options.node_limit) = slice(request, progress.nodes, length);
+        let fitting = length as f64 * USUAL_SLICE.div_duration_f64(started.elapsed());
+        (started, length) = (Instant::now(), (fitting as usize).clamp(1, NODES_PER_SLICE));
+        let nodes = request.max_nodes.map_or(length, |most| length.min(most - progress.nodes));
+        (options.time_limit, options.node_limit) = (request.time_left(), Some(nodes as u64));
         options.mip_gap = Some(request.gap);
         result = state.resume_with(options);
     }
 }
 
-/// The time and the nodes of the next slice. One of length zero works on the first relaxation.
-fn slice(request: &Request, nodes: usize, length: usize) -> (Option<Duration>, Option<u64>) {
-    if length == 0 {
-        let time = request.time_left().unwrap_or(Duration::MAX).min(LONGEST_FIRST_SLICE);
-        return (Some(time), Some(0));
+/// Solves the first relaxation, and no node.
+///
+/// A long one is paused now and then, to hear a stop. A pause changes the rounding, and the clock
+/// must not steer the search, so once it is known to end it is solved again in one piece.
+fn begin(
+    problem: &Problem,
+    mut options: SolveOptions,
+    request: &Request,
+    watch: Watch,
+) -> Result<SolveOutcome, Error> {
+    let listening = || Some(request.time_left().unwrap_or(LONGEST_WAIT).min(LONGEST_WAIT));
+    (options.time_limit, options.node_limit) = (listening(), Some(0));
+    let (mut state, mut was_paused) = (problem.solve_with(options.clone())?, false);
+    while state.termination_reason() == TerminationReason::TimeLimit {
+        watch(Progress::default());
+        if request.interruption().is_some() {
+            return Ok(state);
+        }
+        let mut next = ResumeOptions::default();
+        (next.time_limit, next.node_limit) = (listening(), Some(0));
+        (state, was_paused) = (state.resume_with(next)?, true);
     }
-    let nodes = request.max_nodes.unwrap_or(usize::MAX).saturating_sub(nodes).min(length);
-    (request.time_left(), Some(nodes as u64))
+    if !was_paused || request.interruption().is_some() {
+        return Ok(state);
+    }
+    options.time_limit = request.time_left();
+    let again = problem.solve_with(options)?;
+    Ok(if again.termination_reason() == TerminationReason::TimeLimit { state } else { again })
 }
 
 fn progress(problem: &QuadraticProgram, state: &SolveOutcome) -> Progress {

@@ -15,7 +15,7 @@ const WRITERS: [&str; 8] = [
     "huber samples.csv --save fit.json",
     "predict model.json samples.csv --output labels.csv",
     "can.nl -AMPL",
-    "compare diet.mps --formulations k2 --out results",
+    "compare diet.mps --formulations k2 --condition --out results",
 ];
 
 /// A folder in which each has run.
@@ -60,12 +60,12 @@ fn a_full_disk_is_an_error_and_leaves_every_file_as_it_was() {
 #[test]
 fn a_comparison_that_fills_the_disk_keeps_its_earlier_runs_and_resumes() {
     let (folder, tables) = (written(), ["results/results.csv", "results/iterations.csv"]);
-    let (before, files) = (tables.map(|table| folder.read(table)), contents(folder.0.path()));
-    let is_report = |path: &Path| path.extension().is_some_and(|end| end == "html");
-    let sizes = files.iter().filter(|(path, _)| !is_report(path)).map(|(_, bytes)| bytes.len());
-    let more = "compare diet.mps --formulations k2,k2.5,k1,k3,k3s,k3.5 --out results";
+    let before = tables.map(|table| folder.read(table));
+    let more = "compare diet.mps --formulations k2,k2.5,k1,k3,k3s,k3.5 --condition --out results";
 
-    let (status, errors) = run_with_room(&folder, sizes.max().unwrap() / 512 + 2, more);
+    // There is room for the manifest, and for the iterations of some of the runs.
+    let blocks = folder.read("results/experiment.json").len() / 512 + 2;
+    let (status, errors) = run_with_room(&folder, blocks, more);
     assert_eq!(status, Some(2), "{errors}");
     assert_says(&errors, "iterations.csv: File too large");
     folder.run(more, 0);

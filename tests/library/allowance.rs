@@ -112,7 +112,8 @@ fn a_krylov_solve_stops_within_one_of_its_own_iterations() {
         |registry, own| registry.add_backend(Lsmr::new(own)).unwrap(),
     ];
     for (name, add) in ["cg", "minres", "gmres", "lsmr"].into_iter().zip(adders) {
-        let (solver, uses) = (frugal("k1", &format!("{name}-impatient")), Arc::default());
+        let (mut solver, uses) = (frugal("k1", &format!("{name}-impatient")), Arc::default());
+        solver.settings_mut().max_iterations = 10;
         let mut registry = karush::builtin_registry();
         add(&mut registry, Impatient(solver.cancel_flag(), Arc::clone(&uses)));
         let solution = solver.with_registry(registry).solve(&scattered(100, 200, 4)).unwrap();

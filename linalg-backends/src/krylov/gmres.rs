@@ -51,7 +51,8 @@ impl Recurrence for Gmres {
 
     fn resize(&mut self, order: usize) -> Result<(), LinearError> {
         let length = self.restart.min(order);
-        self.basis = filled(order.saturating_mul(length + 1), 0.0)?;
+        // The backend has checked that this fits, and zeros take no time until they are used.
+        self.basis = vec![0.0; order * (length + 1)];
         self.triangle = filled(packed(length), 0.0)?;
         (self.rotations, self.g) = (vec![(1.0, 0.0); length], vec![0.0; length + 1]);
         Ok(())

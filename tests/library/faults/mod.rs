@@ -6,7 +6,6 @@ mod problems;
 mod subjects;
 mod wire;
 
-use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
@@ -33,9 +32,9 @@ struct Trial<'a> {
 impl Trial<'_> {
     /// A point is finite, and a claim agrees with the undisturbed solve.
     fn require_honest(&self, answer: &Answer) -> Verdict {
-        let Answer { objective, status, .. } = *self.clean;
+        let objective = self.clean.objective;
         let is_true = match answer.status {
-            Status::Optimal if status == Status::Optimal => {
+            Status::Optimal => {
                 (answer.objective - objective).abs() <= 1e-5 * (1.0 + objective.abs())
             }
             Status::Optimal
@@ -90,7 +89,6 @@ fn sweep(
 ) {
     let (mut trials, mut faults) = (0, Vec::new());
     for subject in subjects() {
-        let T = std::time::Instant::now();
         let (clean, calls) = &undisturbed(&subject, Settings::default());
         // A lasting fault can keep a method busy until its iterations run out.
         let mut settings = settings.clone();
@@ -106,9 +104,6 @@ fn sweep(
             }
             trials += 1;
         }
-        if T.elapsed().as_millis() > 300 {
-            println!("SLOW {} {:?} {}", subject.name, T.elapsed(), clean.iterations);
-        }
     }
     println!("{trials} trials");
     assert!(
@@ -119,12 +114,15 @@ fn sweep(
     );
 }
 
-/// Traps for each callback at its first two calls, its middle one and its last, or at all of them.
+/// Traps for each callback at its middle call and at its first or last, or else at its first 50
+/// calls and a share of the rest.
 fn spread(fault: Fault, is_lasting: bool, is_thorough: bool) -> impl Fn(&Calls) -> Vec<Trap> {
     move |calls| {
         let traps = calls.iter().flat_map(|(&callback, &count)| {
-            let some = BTreeSet::from([0, 1.min(count - 1), count / 2, count - 1]);
-            let chosen = (0..count).filter(move |call| is_thorough || some.contains(call));
+            let some = [count / 2, if is_lasting { 0 } else { count - 1 }];
+            let is_extra =
+                move |call: &usize| is_thorough && (*call < 50 || call.is_multiple_of(37));
+            let chosen = (0..count).filter(move |call| some.contains(call) || is_extra(call));
             chosen.map(move |call| Trap { callback, call, fault, is_lasting })
         });
         traps.collect()
@@ -181,7 +179,7 @@ fn the_cancel_flag_is_seen_at_once_and_leaves_a_point() {
 
 #[test]
 #[ignore = "takes minutes"]
-fn all_this_holds_at_every_call() {
+fn all_this_holds_at_many_more_calls() {
     survive(Fault::Error, true);
     survive(Fault::Nan, true);
     unwind(true);

@@ -154,7 +154,7 @@ fn smooth(settings: Settings, wire: &Wire) -> Solve {
 fn blocks(settings: Settings, wire: &Wire) -> Solve {
     let (mut solver, mut wire) = (solver(settings, wire), wire.clone());
     Box::new(move || {
-        let side = Patch::new([(0.0, 5.0)]);
+        let side = Patch::new([(0.2, 5.0)]);
         let mut descent = Descent::new(&mut wire, vec![&side; VARIABLES]);
         let found =
             solver.solve_blocks(&mut descent, &[2.0; VARIABLES]).map_err(|e| e.to_string())?;
