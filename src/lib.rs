@@ -115,8 +115,8 @@ pub mod settings {
 pub mod seams {
     pub use karush_algorithms::convex::{DefaultStopTest, LeastSquaresStart, OoqpStart};
     pub use karush_core::backend::{
-        Analysis, Backend, Capabilities, Factorization, Inertia, LinearError, MatrixClass,
-        SystemMatrix,
+        Allowance, Analysis, Backend, Capabilities, Factorization, Inertia, LinearError,
+        MatrixClass, SystemMatrix,
     };
     pub use karush_core::formulation::{Footprint, Formulation};
     pub use karush_core::interior::{

@@ -102,6 +102,10 @@ pub struct SettingsFlags {
     #[arg(long, value_name = "SECONDS", help_heading = STOPPING)]
     time_limit: Option<f64>,
 
+    /// Refuse a linear system whose matrix or factors need more memory [default: 16]
+    #[arg(long, value_name = "GB", help_heading = STOPPING)]
+    max_factor_gb: Option<f64>,
+
     #[command(flatten)]
     plugins: PluginFlags,
 }
@@ -156,6 +160,7 @@ impl SettingsFlags {
         settings.max_nodes = self.max_nodes.or(settings.max_nodes);
         settings.gap = self.gap.unwrap_or(settings.gap);
         settings.time_limit = self.time_limit.or(settings.time_limit);
+        settings.max_factor_gb = self.max_factor_gb.unwrap_or(settings.max_factor_gb);
         settings
     }
 }

@@ -1,6 +1,7 @@
 //! A stopped search keeps its best point and a valid bound.
 
 use std::ops::ControlFlow;
+use std::time::Duration;
 
 use fastrand::Rng;
 use karush::bilevel::{self, BilevelProblem, Follower, Model, Objective};
@@ -82,6 +83,22 @@ fn cancelling_returns_the_incumbent() {
     let outcome = cancelled_at_first_point().solve(&endless().0.build().unwrap()).unwrap();
     assert_eq!(outcome.status, Status::Interrupted);
     assert!(!outcome.x.is_empty());
+}
+
+#[test]
+fn a_slow_monitor_changes_no_search() {
+    // The engine follows the clock in choosing how many nodes to solve between its reports.
+    let [quick, slow] = [0, 130].map(|milliseconds| {
+        let (mut settings, mut pauses) = (Settings::default(), 0..4);
+        settings.max_nodes = Some(500);
+        let mut solver = Solver::new(settings).with_monitor(move |_: &Iteration| {
+            pauses.next().inspect(|_| std::thread::sleep(Duration::from_millis(milliseconds)));
+            ControlFlow::Continue(())
+        });
+        let found = solver.solve(&endless().0.build().unwrap()).unwrap();
+        (found.iterations, found.x, found.bound)
+    });
+    assert_eq!((quick.0, &quick), (500, &slow));
 }
 
 #[test]

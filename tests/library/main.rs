@@ -1,8 +1,10 @@
 //! The library, as a user calls it.
 
+mod allowance;
 mod building;
 mod edge_shapes;
 mod extreme_data;
+mod faults;
 mod installing;
 mod iteration_counts;
 mod multipliers;

@@ -1,8 +1,11 @@
 //! Problems that several tests share, and checks that use none of the library's arithmetic.
 
 use fastrand::Rng;
+use karush::nonlinear::NonlinearError;
 use karush::sprs::CsMat;
-use karush::{Algorithm, Intervals, QuadraticProgram, Settings, Solution, Status, Stored};
+use karush::{
+    Algorithm, Error, Family, Intervals, QuadraticProgram, Settings, Solution, Status, Stored,
+};
 
 pub const INFINITY: f64 = f64::INFINITY;
 
@@ -17,6 +20,17 @@ pub fn variants() -> impl Iterator<Item = Settings> {
     [Algorithm::Mehrotra, Algorithm::Gondzio].into_iter().flat_map(|algorithm| {
         [true, false]
             .map(|presolve| settings(|s| (s.algorithm, s.presolve) = (Some(algorithm), presolve)))
+    })
+}
+
+/// The solution by each convex or nonlinear method whose class holds the problem.
+pub fn by_every_method(problem: &QuadraticProgram) -> impl Iterator<Item = Solution> {
+    let algorithms = Family::Convex.algorithms().chain(Family::Nonlinear.algorithms());
+    algorithms.filter_map(|algorithm| {
+        match karush::solve(problem, &settings(|s| s.algorithm = Some(algorithm))) {
+            Err(Error::Nonlinear(NonlinearError::Class { .. })) => None,
+            outcome => Some(outcome.expect(algorithm.name())),
+        }
     })
 }
 
@@ -94,6 +108,9 @@ pub fn assert_proved(problem: &QuadraticProgram, solution: &Solution) {
             let terms = (0..n).map(|j| qx[j].1 + aty[j].1 + c[j].abs() + z[j].abs());
             let slack = 2e-8 * terms.fold(1.0, f64::max);
             assert!((0..n).all(|j| (qx[j].0 + c[j] - aty[j].0 - z[j]).abs() <= slack));
+            let [y, z] = [y, z].map(|multipliers| times(problem.sense().sign(), multipliers));
+            let is_signed = (support(limits, &y) + support(bounds, &z)).is_finite();
+            assert!(is_signed, "a multiplier leans on a limit that is not there");
         }
         Status::Infeasible => {
             assert_eq!((y.len(), z.len()), (m, n));
