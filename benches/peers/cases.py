@@ -1,15 +1,23 @@
 """The problems in a folder, and what is known of their answers."""
 
 import csv
+import gzip
 import re
 from pathlib import Path
 
 SUFFIXES = {".mps", ".qps", ".nl"}
+# In text, or after its length in a binary file of either byte order.
+LEVEL_SUFFIX = re.compile(rb"\nS\d \d+ level\s|(\x05\0\0\0|\0\0\0\x05)level")
 
 
 def is_bilevel(path: Path) -> bool:
-    has_level = path.suffix == ".nl" and re.search(rb"\nS\d \d+ level\s", path.read_bytes())
-    return bool(has_level) or path.with_suffix(".aux").exists()
+    """Whether an MPS file has an aux file, or an `.nl` file the suffix `level`, gzipped or not."""
+    is_packed = path.suffix == ".gz"
+    plain = path.with_suffix("") if is_packed else path
+    if plain.suffix != ".nl":
+        return any(plain.with_suffix(ending).exists() for ending in (".aux", ".aux.gz"))
+    content = gzip.decompress(path.read_bytes()) if is_packed else path.read_bytes()
+    return LEVEL_SUFFIX.search(content) is not None
 
 
 def read_folder(folder: Path) -> list[dict[str, str]]:

@@ -1,38 +1,86 @@
 //! Why a file was refused.
 
+use std::collections::TryReserveError;
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 use karush_core::problem::ProblemError;
 
+use crate::table::Fault;
+
 /// A message quotes at most this many characters, since a damaged file can be one endless word.
 const EXCERPT_LENGTH: usize = 80;
 
 /// A file that could not be read: where, and why.
+///
+/// ```
+/// use karush_formats::{ErrorKind, mps};
+///
+/// let error = mps::parse(b"ROWS\n N cost\nCOLUMNS\n x cost 1").unwrap_err();
+/// assert_eq!((error.kind(), error.line), (ErrorKind::Truncated, Some(4)));
+/// assert_eq!(error.reason(), "the file ends without ENDATA; it may have been cut short");
+/// ```
 #[derive(Debug)]
-#[non_exhaustive]
 pub struct ReadError {
     /// The file, unless the input was given as bytes.
     pub path: Option<PathBuf>,
     /// The line, counted from one, unless the fault lies in the file as a whole.
     pub line: Option<usize>,
-    /// What is wrong.
-    pub cause: Cause,
+    /// The column, counted from one, if the fault lies in one cell of a table.
+    pub column: Option<usize>,
+    column_name: Option<String>,
+    cause: Box<Cause>,
+}
+
+/// The kinds of [`ReadError`] that a program may want to tell apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The system could not give the file, or the memory for it.
+    Io(io::ErrorKind),
+    /// The file is beyond one of the [`Limits`](crate::Limits).
+    Limit,
+    /// The file ends too soon. A cut can also leave one that is merely invalid.
+    Truncated,
+    /// The file uses a compression, an encoding or a part of its format that Karush lacks.
+    Unsupported,
+    /// The file breaks the rules of its format, or lacks a column that was asked for.
+    Invalid,
 }
 
 impl ReadError {
-    pub(crate) fn in_file(self, path: &Path) -> Self {
-        Self { path: Some(path.to_owned()), ..self }
+    /// What kind of fault this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.cause.kind()
+    }
+
+    /// The message without the place. Its wording may change.
+    pub fn reason(&self) -> String {
+        self.cause.to_string()
+    }
+
+    pub(crate) fn in_file(self, path: Option<&Path>) -> Self {
+        Self { path: path.map(Into::into), ..self }
+    }
+
+    /// Adds the column, which is counted from zero here.
+    pub(crate) fn in_column(self, column: usize, names: Option<&[String]>) -> Self {
+        let column_name = names.and_then(|names| names.get(column)).map(|name| excerpt(name));
+        Self { column: Some(column + 1), column_name, ..self }
     }
 }
 
 impl fmt::Display for ReadError {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (&self.path, self.line) {
-            (Some(path), Some(line)) => write!(formatter, "{}, line {line}: ", path.display())?,
-            (Some(path), None) => write!(formatter, "{}: ", path.display())?,
-            (None, Some(line)) => write!(formatter, "line {line}: ")?,
-            (None, None) => {}
+        let name = self.column_name.as_ref().map_or(String::new(), |name| format!(" ({name:?})"));
+        let place = [
+            self.path.as_ref().map(|path| path.display().to_string()),
+            self.line.map(|line| format!("line {line}")),
+            self.column.map(|column| format!("column {column}{name}")),
+        ];
+        let place: Vec<_> = place.into_iter().flatten().collect();
+        if !place.is_empty() {
+            write!(formatter, "{}: ", place.join(", "))?;
         }
         self.cause.fmt(formatter)
     }
@@ -42,17 +90,18 @@ impl std::error::Error for ReadError {}
 
 impl From<Cause> for ReadError {
     fn from(cause: Cause) -> Self {
-        Self { path: None, line: None, cause }
+        Self { path: None, line: None, column: None, column_name: None, cause: cause.into() }
     }
 }
 
 /// What is wrong with a file. Text quoted from it is cut short when it is very long.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each variant's message explains its fields")]
-pub enum Cause {
-    #[error("{0}")]
-    Io(io::Error),
+pub(crate) enum Cause {
+    #[error("{}", match .0.kind() {
+        io::ErrorKind::OutOfMemory => "there is not enough memory to hold its text".into(),
+        _ => .0.to_string(),
+    })]
+    Io(#[from] io::Error),
 
     #[error("the gzip data is damaged or cut short: {0}")]
     Gzip(io::Error),
@@ -66,14 +115,38 @@ pub enum Cause {
     #[error("the text starts as UTF-16, but is damaged or cut short")]
     Utf16,
 
-    #[error("the text is longer than the limit of {limit} bytes")]
-    TooLarge { limit: u64 },
+    #[error("the text is in UTF-32; save it as UTF-8")]
+    Utf32,
+
+    #[error("the text is longer than the limit of {limit} bytes; {}", raise("max_bytes"))]
+    TooLong { limit: u64 },
+
+    #[error("this is longer than the {limit} bytes that a file of settings may have")]
+    LongSettings { limit: u64 },
+
+    #[error(
+        "the gzip data expands more than the limit of {limit} times; {}",
+        raise("max_expansion")
+    )]
+    TooCompressed { limit: u64 },
+
+    #[error("{count} {things} are more than the limit of {limit}; {}", raise("max_dimension"))]
+    TooMany { count: usize, things: &'static str, limit: usize },
+
+    #[error("there is not enough memory for {count} {things}")]
+    NoRoom { count: usize, things: &'static str },
 
     #[error("the file is empty")]
     Empty,
 
     #[error("the file ends without {missing}; it may have been cut short")]
     Truncated { missing: &'static str },
+
+    #[error(
+        "the last line, {found:?}, has no line end, so the file may have been cut short; \
+         if it is whole, add one"
+    )]
+    Unfinished { found: String },
 
     #[error("expected {expected}, found {found:?}")]
     Syntax { expected: &'static str, found: String },
@@ -119,9 +192,39 @@ pub enum Cause {
 
     #[error("{0}")]
     Problem(ProblemError),
+
+    #[error("{0}")]
+    Table(Fault),
+}
+
+impl From<TryReserveError> for Cause {
+    fn from(error: TryReserveError) -> Self {
+        Self::Io(error.into())
+    }
 }
 
 impl Cause {
+    fn kind(&self) -> ErrorKind {
+        use Cause::*;
+        match self {
+            Io(error) => ErrorKind::Io(error.kind()),
+            NoRoom { .. } => ErrorKind::Io(io::ErrorKind::OutOfMemory),
+            TooLong { .. } | LongSettings { .. } | TooCompressed { .. } | TooMany { .. } => {
+                ErrorKind::Limit
+            }
+            Gzip(error) if error.kind() == io::ErrorKind::UnexpectedEof => ErrorKind::Truncated,
+            Empty | Truncated { .. } | Unfinished { .. } | Count { .. } => ErrorKind::Truncated,
+            Packed { .. } | Utf32 | Unsupported { .. } | Feature { .. } => ErrorKind::Unsupported,
+            Table(Fault::LargeIndex { .. }) => ErrorKind::Limit,
+            AtByte { cause, .. } => cause.kind(),
+            _ => ErrorKind::Invalid,
+        }
+    }
+
+    pub(crate) fn unfinished((line, text): (usize, &str)) -> ReadError {
+        Self::Unfinished { found: excerpt(text) }.at(line)
+    }
+
     pub(crate) fn syntax(expected: &'static str, found: &str) -> Self {
         Self::Syntax { expected, found: excerpt(found) }
     }
@@ -139,8 +242,12 @@ impl Cause {
     }
 
     pub(crate) fn at(self, line: usize) -> ReadError {
-        ReadError { path: None, line: Some(line), cause: self }
+        ReadError { line: Some(line), ..self.into() }
     }
+}
+
+pub(crate) fn raise(limit: &str) -> String {
+    format!("to read it anyway, raise {limit} (in the command, --{})", limit.replace('_', "-"))
 }
 
 /// The start of some text from a file, fit for a message.

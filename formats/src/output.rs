@@ -53,6 +53,11 @@ pub fn replace_file(
     Ok(())
 }
 
+/// The error for what a format cannot hold.
+pub(crate) fn refusal(reason: impl ToString) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidInput, reason.to_string())
+}
+
 fn write_buffered(
     sink: impl Write,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,

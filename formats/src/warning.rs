@@ -7,7 +7,6 @@ use crate::error::excerpt;
 /// Something in a file that its author should know about. Repeats of one kind are folded into the
 /// first.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Warning {
     /// The line where it first occurs, counted from one.
     pub line: usize,

@@ -45,11 +45,13 @@ fn every_dialect_states_the_same_split() {
     let dialects = [
         INDEXED.into(),
         NAMED.into(),
+        INDEXED.trim_end().to_lowercase(),
+        format!("{NAMED}@objsense min").to_lowercase(),
         format!("\u{feff}{}", NAMED.replace('\n', "\r\n")),
         NAMED.replace("CONSTRS", "CONSTR"),
         format!("# a comment\n{NAMED}@OBJSENSE\nMIN\n# another"),
-        "N 1 M 2\tLC y LR f1 LR f2 LO -3.".into(),
-        "N 1 M 2 @VARSBEGIN y -3 OS 1 @CONSTSBEGIN f1 f2".into(),
+        "N 1 M 2\tLC y LR f1 LR f2 LO -3.\n".into(),
+        "N 1 M 2 @VARSBEGIN y -3 OS 1 @CONSTSBEGIN f1 f2\n".into(),
         format!("@NAME\n{}", NAMED.replace("@MPS", "@LP")),
     ];
     for text in dialects {
@@ -67,8 +69,13 @@ fn what_others_read_differently_earns_a_warning() {
     assert_eq!(levels.warnings[0].line, 16);
 
     let numbered = QuadraticProgram::builder(2).variable_names(["1", "2"]).build().unwrap();
-    let levels = auxiliary::parse(b"N 1 M 0 LC 1 LO 1", &numbered).unwrap();
+    let levels = auxiliary::parse(b"N 1 M 0 LC 1 LO 1 OS 1", &numbered).unwrap();
     assert!(levels.warnings[0].to_string().contains("is read as an index"));
+
+    for (old, new, words) in [("OS", "os", "as if in capitals"), ("OS 1", "", "with no OS")] {
+        let file = auxiliary::parse(INDEXED.replace(old, new).as_bytes(), &model()).unwrap();
+        assert!(file.warnings[0].to_string().contains(words));
+    }
 }
 
 #[test]
@@ -84,12 +91,13 @@ fn each_slip_is_refused_with_its_line() {
         (INDEXED.replace("LO -3\n", ""), "line 1: expected as many follower costs"),
         (INDEXED.replace("LO -3", "LO nan"), "line 6: expected a finite number"),
         (INDEXED.replace("OS 1", "OS 0"), "line 7: expected 1 or MIN"),
-        (INDEXED.replace("OS 1", "os -1"), "line 7: expected N, M, LC"),
+        (INDEXED.replace("OS 1", "SO -1"), "line 7: expected N, M, LC"),
+        (INDEXED.replace("\nOS 1\n", ""), "line 6: the last line, \"LO -3\", has no line end"),
         (INDEXED.replace("OS 1", "OS"), "line 7: the file ends without"),
         (INDEXED.replace("N 1", "N 1.5"), "line 1: expected a count"),
         (format!("{INDEXED}OS -1"), "line 8: the value \"OS\" cannot be used: it repeats"),
-        (format!("{INDEXED}IC 1 IC 1"), "without IB"),
-        (format!("{INDEXED}IC 1 IB 1"), "line 8: expected one IC for each column"),
+        (format!("{INDEXED}IC 1 IC 1\n"), "without IB"),
+        (format!("{INDEXED}IC 1 IB 1\n"), "line 8: expected one IC for each column"),
         (NAMED.replace("y -3", "z -3"), "line 6: there is no column named \"z\""),
         (NAMED.replace("y -3", "y"), "line 6: the value \"y\" cannot be used: no cost"),
         (NAMED.replace("f2", "obj"), "line 10: there is no constraint row named \"obj\""),
@@ -105,19 +113,8 @@ fn each_slip_is_refused_with_its_line() {
 }
 
 #[test]
-fn a_file_that_is_cut_short_is_refused_or_states_the_same_variables_and_rows() {
-    for text in [INDEXED, NAMED] {
-        let read = (0..text.len())
-            .filter_map(|end| auxiliary::parse(&text.as_bytes()[..end], &model()).ok());
-        for levels in read {
-            assert_eq!(levels.problem.followers(), follower(Objective::minimize([(0, -3.0)])));
-        }
-    }
-}
-
-#[test]
 fn the_interdiction_shorthand_builds_the_leader() {
-    let problem = parsed("N 2 M 5 LC 2 LC 3 LR 1 LR 2 LR 3 LR 4 LR 5 LO -1 LO 2 IC 8 IC 9 IB 10");
+    let problem = parsed("N 2 M 5 LC 2 LC 3 LR 1 LR 2 LR 3 LR 4 LR 5 LO -1 LO 2 IC 8 IC 9 IB 10\n");
     let (joint, terms) = (problem.joint(), |row| problem.terms(row).collect::<Vec<_>>());
     assert_eq!(joint.linear(), [0.0, 0.0, 1.0, -2.0]);
     assert_eq!(
@@ -133,7 +130,7 @@ fn the_interdiction_shorthand_builds_the_leader() {
 fn a_written_file_is_found_beside_its_model_and_reads_back() {
     let folder = tempfile::tempdir().unwrap();
     let path = |name| folder.path().join(name);
-    fs::write(path("p.1.txt"), "notes on the model").unwrap();
+    fs::write(path("p.1.txt"), "n is the number of plants").unwrap();
     assert_eq!(auxiliary::beside(path("p.1.mps.gz")), None);
     auxiliary::write(&parsed(&INDEXED.replace("OS 1", "OS -1")), path("p.1.aux")).unwrap();
     let found = auxiliary::beside(path("p.1.mps.gz")).unwrap();

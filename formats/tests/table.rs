@@ -2,19 +2,18 @@
 
 use std::io::Read;
 
-use karush_formats::table::{
-    Cells, Decimal, Dialect, Selection, Source, Table, TableError, Target,
-};
+use karush_formats::ReadError;
+use karush_formats::table::{self, Cells, Decimal, Dialect, Selection, Table, Target};
 
 const CLEAN: &str = "größe,b,kind\n1.5,-2,yes\n1234.25,0.001,no\n0,4,yes\n";
 
-fn read_as(bytes: &[u8], dialect: &Dialect) -> Result<Table, TableError> {
-    let source = Source::from_bytes(bytes, dialect)?;
+fn read_as(bytes: &[u8], dialect: &Dialect) -> Result<Table, ReadError> {
+    let source = table::parse(bytes, dialect)?;
     let last = source.width().map_or(0, |width| width - 1);
-    source.read(&Selection::new((0..last).collect(), Some((last, Target::Class))))
+    source.select(&Selection::new((0..last).collect(), Some((last, Target::Class))))
 }
 
-fn read(text: &str) -> Result<Table, TableError> {
+fn read(text: &str) -> Result<Table, ReadError> {
     read_as(text.as_bytes(), &Dialect::default())
 }
 
@@ -75,7 +74,7 @@ fn every_encoding_gives_the_clean_table_and_its_names() {
     let utf16 = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
     for bytes in [gzipped, utf16, marked.into_bytes(), CLEAN.chars().map(|c| c as u8).collect()] {
         assert_clean(&bytes);
-        let source = Source::from_bytes(&bytes, &Dialect::default()).unwrap();
+        let source = table::parse(&bytes, &Dialect::default()).unwrap();
         assert_eq!(["Größe", "3"].map(|column| source.find(column).unwrap()), [0, 2]);
     }
 }
@@ -102,7 +101,8 @@ fn a_doubt_or_a_fault_is_named_with_its_place() {
         ("", "there are no rows"),
         ("1 1:2\n-1 1:3 1:4\n", "line 2, column 3: expected an index that is new"),
         ("1 1:2\n-1 2:\n", "line 2, column 2: the value is missing"),
-        ("1 1:2\n-1 99999999999:1\n", "line 2, column 2: expected an index from 0"),
+        ("1 1:2\n-1 99999999999:1\n", "line 2, column 2: the index in \"99999999999:1\" is above"),
+        ("1,x\n2,\"y", "line 2: a quotation mark is opened"),
     ] {
         let error = read(text).unwrap_err().to_string();
         assert!(error.starts_with(message), "{text:?} gives {error}");
@@ -114,6 +114,7 @@ fn what_is_passed_over_is_told() {
     for (text, message) in [
         ("Survey\n1,x\n2,y\n", "title"),
         ("1,x,\n2,y,\n", "empty cell"),
+        ("1,x\n2,\"y,\"", "no line end"),
         ("0,1,2\n3,4,5\n", "numbers the columns"),
     ] {
         assert!(read(text).unwrap().warnings[0].to_string().contains(message), "{text}");
@@ -146,29 +147,11 @@ fn a_libsvm_file_is_sparse_from_either_first_index() {
     for (text, first) in [("# two\n+1 qid:4 3:2 1:.5 # a\n\n-1\n", 1), ("1\t0:0.5\t2:2\n-1 \n", 0)]
     {
         let table = read(text).unwrap();
-        let Cells::Sparse { matrix, first_index } = table.features else { panic!("{text}") };
-        assert_eq!((matrix.shape(), first_index, table.targets), ((2, 3), first, vec![1.0, 0.0]));
+        let Cells::Sparse(matrix) = table.features else { panic!("{text}") };
+        assert_eq!(
+            (matrix.shape(), table.first_index, table.targets),
+            ((2, 3), Some(first), vec![1.0, 0.0])
+        );
         assert_eq!((matrix.indices(), matrix.data()), (&[0, 2][..], &[0.5, 2.0][..]));
     }
-}
-
-#[test]
-fn damage_never_panics_nor_yields_a_number_that_is_not_finite() {
-    let mut random = fastrand::Rng::with_seed(1);
-    let (mut accepted, alphabet) = (0, b",;\t \n\"#:.-e019na\xe9");
-    for sample in [CLEAN, "1 1:2 3:4\n-1 2:1e3\n"].into_iter().cycle().take(4000) {
-        let mut bytes = sample.as_bytes().to_vec();
-        for _ in 0..random.usize(1..6) {
-            let (start, length) = (random.usize(..=bytes.len()), random.usize(..4));
-            bytes.splice(start..bytes.len().min(start + length), random.choice(*alphabet));
-        }
-        let Ok(table) = read_as(&bytes, &Dialect::default()) else { continue };
-        let values = match &table.features {
-            Cells::Dense(values) => values,
-            Cells::Sparse { matrix, .. } => matrix.data(),
-        };
-        assert!(values.iter().all(|value| value.is_finite()) && table.targets.len() == table.rows);
-        accepted += 1;
-    }
-    assert!(accepted > 100);
 }

@@ -51,6 +51,9 @@ def compare(
     extended: bool = False,
     dense_limit: int | None = None,
     export: str | int | Iterable[str | int] = (),
+    max_bytes: int | None = None,
+    max_expansion: int | None = None,
+    max_dimension: int | None = None,
     **settings: Any,
 ) -> Comparison:
     """Solves each problem with each algorithm, formulation and backend. "all" stands for all.
@@ -83,6 +86,9 @@ def compare(
             extended=bool(extended),
             dense_limit=dense_limit,
             export=_listed(export),
+            max_bytes=max_bytes,
+            max_expansion=max_expansion,
+            max_dimension=max_dimension,
         )
         arguments = ["compare", *flags, "--", *paths]
         _, was_interrupted = _command.call(arguments, chosen, own, Path(scratch))

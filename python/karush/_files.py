@@ -32,11 +32,20 @@ class FileResult(Result):
     """All that `karush solve --json` prints, such as `conflicts`, `bound` and `followers`."""
 
 
-def solve_file(path: FilePath, *, aux: FilePath | bool = True, **settings: Any) -> FileResult:
+def solve_file(
+    path: FilePath,
+    *,
+    aux: FilePath | bool = True,
+    max_bytes: int | None = None,
+    max_expansion: int | None = None,
+    max_dimension: int | None = None,
+    **settings: Any,
+) -> FileResult:
     """Solves the linear, quadratic, nonlinear, integer or bilevel problem in an MPS or .nl file.
 
     `aux` is the file that says what is the follower's. True looks for one beside the problem,
-    and False ignores it. `settings` are the keys of a settings file, and `verbose`.
+    and False ignores it. `max_bytes`, `max_expansion` and `max_dimension` move the limits on
+    files, as `docs/input.md` states. `settings` are the keys of a settings file, and `verbose`.
     """
     chosen, named = options(settings), None if isinstance(aux, bool) else os.fspath(aux)
     _native.check_settings(chosen.text)
@@ -46,7 +55,14 @@ def solve_file(path: FilePath, *, aux: FilePath | bool = True, **settings: Any) 
     with TemporaryDirectory(prefix="karush-") as scratch:
         saved = Path(scratch, "solution.json")
         flags = _command.flags(
-            json=True, quiet=not chosen.verbose, output=saved, aux=named, no_aux=aux is False
+            json=True,
+            quiet=not chosen.verbose,
+            output=saved,
+            aux=named,
+            no_aux=aux is False,
+            max_bytes=max_bytes,
+            max_expansion=max_expansion,
+            max_dimension=max_dimension,
         )
         arguments = ["solve", *flags, "--", os.fspath(path)]
         backends = [chosen.backend] if chosen.backend else []

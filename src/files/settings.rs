@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use karush_core::registry::UnknownName;
 use karush_core::settings::Settings;
-use karush_formats::read_text;
+use karush_formats::read_settings_text;
 use serde::Deserialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, Deserializer, ValueDeserializer};
@@ -49,10 +49,10 @@ impl std::error::Error for SettingsError {}
 /// does, so a settings file needs the same trust as a program.
 pub fn read_settings(path: impl AsRef<Path>) -> Result<Settings, SettingsError> {
     let path = path.as_ref();
-    let text = read_text(path).map_err(|error| SettingsError {
-        path: error.path,
+    let text = read_settings_text(path).map_err(|error| SettingsError {
+        cause: error.reason(),
         line: error.line,
-        cause: error.cause.to_string(),
+        path: error.path,
     })?;
     let mut settings = parse_settings(&text)
         .map_err(|error| SettingsError { path: Some(path.into()), ..error })?;
@@ -96,7 +96,7 @@ fn parse(text: &str) -> Result<Settings, Fault> {
     let options = table.get_mut().remove("options");
     let mut settings = Settings::deserialize(Deserializer::from(table)).map_err(|error| Fault {
         offset: offset(&error),
-        cause: in_plain_words(error.message()),
+        cause: misspelling(error.message()).unwrap_or_else(|| in_plain_words(error.message())),
     })?;
     if let Some(options) = options {
         gather_options(&[], &options, &mut settings.options)?;
@@ -155,6 +155,16 @@ fn known_keys() -> Vec<String> {
         Ok(serde_json::Value::Object(fields)) => fields.into_iter().map(|(key, _)| key).collect(),
         _ => unreachable!("a struct serializes as an object"),
     }
+}
+
+/// Adds the nearest name to Serde's message for a key or a choice that it does not know. That
+/// message quotes the name, and then all that it expected.
+fn misspelling(message: &str) -> Option<String> {
+    let setting = message.strip_prefix("unknown field `").map(|rest| ("setting", rest));
+    let (kind, rest) =
+        setting.or(message.strip_prefix("unknown variant `").map(|rest| ("choice", rest)))?;
+    let (name, expected) = rest.rsplit_once("`, expected ")?;
+    Some(UnknownName::new(kind, name, expected.split('`').skip(1).step_by(2)).to_string())
 }
 
 /// Serde's message, without the names of Rust's types.

@@ -81,16 +81,13 @@ fn ampl_options_come_from_the_environment_and_then_the_arguments() {
     let run = |arguments: &str| {
         let mut command = folder.command(&format!("can -AMPL {arguments}"));
         let output = command
-            .env("karush_options", "max_iter 1 interior.barrier = 'monotone' max_itr=5")
+            .env("karush_options", "max_iter 1 interior.barrier = 'monotone' max_soc=5 nu_init=1")
             .output()
             .unwrap();
         assert!(output.status.success());
         String::from_utf8(output.stderr).unwrap()
     };
-    assert_says(
-        &run(""),
-        "max_itr is not one of Karush's, and is ignored; the nearest is max_iter",
-    );
+    assert_says(&run(""), "max_soc is not one of Karush's, and is ignored");
     assert_eq!(result_code(&folder), "400");
     run("max_iterations=90");
     assert_eq!(result_code(&folder), "0");
@@ -101,6 +98,10 @@ fn a_bad_ampl_option_is_refused_by_name() {
     let folder = folder();
     for (option, words) in [
         ("tol=small", "the option tol=small"),
+        ("max_itr=5", "no option named \"max_itr\". Did you mean max_iter?"),
+        ("interor.first_mu=1", "Did you mean interior.first_mu?"),
+        ("interior.frist_mu=1", "Did you mean first_mu?"),
+        ("max_bytes=1e2", "longer than the limit of 100 bytes"),
         ("max_iter", "max_iter has no value"),
         ("hessian_approximation=bfgs", "must be exact or limited-memory"),
         ("mu_init=-1", "interior.first_mu is -1.0"),

@@ -7,8 +7,8 @@
 //! use karush_formats::auxiliary;
 //!
 //! let joint = QuadraticProgram::builder(2).variable_names(["price", "sold"]).build()?;
-//! let levels = auxiliary::parse(b"N 1  M 0  LC sold  LO 3  OS -1", &joint)?;
-//! assert_eq!(levels.problem.followers()[0].variables(), [1]);
+//! let file = auxiliary::parse(b"N 1  M 0  LC sold  LO 3  OS -1", &joint)?;
+//! assert_eq!(file.problem.followers()[0].variables(), [1]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -24,13 +24,13 @@ use karush_core::problem::QuadraticProgram;
 
 use self::statement::Statement;
 pub use self::write::write;
-use crate::input::Text;
-use crate::{ReadError, Warning, read_text};
+use crate::text::Text;
+use crate::{Input, ReadError, Warning, read_text};
 
 /// What an MPS file and its aux file hold together.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Levels {
+pub struct File {
     /// The problem. Its joint program is the MPS file's, except in the interdiction shorthand.
     pub problem: BilevelProblem,
     /// What other programs may read differently in the aux file.
@@ -38,14 +38,13 @@ pub struct Levels {
 }
 
 /// Reads an aux file in any dialect, gzipped or not, for the problem of an MPS file.
-pub fn read(path: impl AsRef<Path>, model: &QuadraticProgram) -> Result<Levels, ReadError> {
-    let path = path.as_ref();
-    levels(Text::open(path)?, model).map_err(|error| error.in_file(path))
+pub fn read<'a>(input: impl Into<Input<'a>>, model: &QuadraticProgram) -> Result<File, ReadError> {
+    input.into().read_by(|input| levels(&Text::read(input)?, model))
 }
 
 /// Reads the bytes of a file, as [`read`] does.
-pub fn parse(bytes: &[u8], model: &QuadraticProgram) -> Result<Levels, ReadError> {
-    levels(Text::read(bytes)?, model)
+pub fn parse(bytes: &[u8], model: &QuadraticProgram) -> Result<File, ReadError> {
+    read(Input::bytes(bytes), model)
 }
 
 /// The aux file that goes with an MPS file: for `p.mps` or `p.mps.gz`, `p.aux` or `p.aux.gz`.
@@ -65,13 +64,13 @@ pub fn beside(model: impl AsRef<Path>) -> Option<PathBuf> {
         .or_else(|| existing(&["txt", "TXT"]).filter(is_aux))
 }
 
-fn levels(text: Text, model: &QuadraticProgram) -> Result<Levels, ReadError> {
-    let mut warnings = text.warnings;
-    let statement = Statement::read(&text.content, &mut warnings)?;
+fn levels(text: &Text, model: &QuadraticProgram) -> Result<File, ReadError> {
+    let mut warnings = text.warnings.clone();
+    let statement = Statement::read(text, &mut warnings)?;
     let joint = match statement.is_interdiction() {
         true => interdiction::expand(&statement, model)?,
         false => model.clone(),
     };
     let problem = resolve::split(&statement, joint, &mut warnings)?;
-    Ok(Levels { problem, warnings: warnings.in_file_order() })
+    Ok(File { problem, warnings: warnings.in_file_order() })
 }

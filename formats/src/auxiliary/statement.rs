@@ -2,12 +2,15 @@
 
 use karush_core::problem::Sense;
 
+use crate::text::Text;
 use crate::warning::Warnings;
 use crate::{Cause, ReadError};
 
 const KEYWORDS: &str = "N, M, LC, LR, LO, OS, IC, IB, or a keyword such as @NUMVARS or @VARSBEGIN";
 const ROWS_BEGIN: [&str; 3] = ["@CONSTRSBEGIN", "@CONSTRBEGIN", "@CONSTSBEGIN"];
 const ROWS_END: [&str; 3] = ["@CONSTRSEND", "@CONSTREND", "@CONSTSEND"];
+const NO_SENSE: &str = "ends a file with no OS, so the follower minimizes; \
+                        if the file was not cut short, add OS 1";
 
 /// A word of the file.
 #[derive(Clone, Copy)]
@@ -17,6 +20,11 @@ pub struct Word<'a> {
 }
 
 impl Word<'_> {
+    /// The word as a keyword, which may be in any case.
+    fn keyword(self) -> String {
+        self.text.to_ascii_uppercase()
+    }
+
     pub fn unusable(self, reason: &'static str) -> ReadError {
         Cause::value(self.text, reason).at(self.line)
     }
@@ -36,7 +44,7 @@ impl Word<'_> {
     }
 
     fn sense(self) -> Result<Sense, ReadError> {
-        match (self.text, self.number().ok()) {
+        match (&*self.keyword(), self.number().ok()) {
             ("MIN", _) | (_, Some(1.0)) => Ok(Sense::Minimize),
             ("MAX", _) | (_, Some(-1.0)) => Ok(Sense::Maximize),
             _ => Err(self.unexpected("1 or MIN to minimize, or -1 or MAX to maximize")),
@@ -63,8 +71,12 @@ pub struct Statement<'a> {
 
 /// Whether a text starts with a word that an aux file can start with.
 pub fn is_opening(text: &str) -> bool {
-    words(text).next().is_some_and(|word| match word.text {
-        "N" | "M" | "OS" | "@MPS" | "@LP" | "@NAME" | "@VARSBEGIN" => true,
+    let mut words = words(text);
+    words.next().is_some_and(|word| match &*word.keyword() {
+        "N" | "M" | "OS" => {
+            words.next().is_some_and(|value| value.number().is_ok() || value.sense().is_ok())
+        }
+        "@MPS" | "@LP" | "@NAME" | "@VARSBEGIN" => true,
         other => other.starts_with("@NUM") || other.starts_with("@OBJ"),
     })
 }
@@ -100,7 +112,7 @@ impl<'w, 'a> Rest<'w, 'a> {
     /// The words up to a section's end marker. Without one, its count ends it.
     fn section(&mut self, ends: &[&str], length: Option<usize>) -> &'w [Word<'a>] {
         let plain = self.0.iter().take_while(|word| !word.text.starts_with('@')).count();
-        let is_closed = self.0.get(plain).is_some_and(|word| ends.contains(&word.text));
+        let is_closed = self.0.get(plain).is_some_and(|word| ends.contains(&&*word.keyword()));
         let (words, rest) =
             self.0.split_at(length.filter(|_| !is_closed).unwrap_or(plain).min(plain));
         self.0 = &rest[usize::from(is_closed)..];
@@ -109,17 +121,27 @@ impl<'w, 'a> Rest<'w, 'a> {
 }
 
 impl<'a> Statement<'a> {
-    pub fn read(text: &'a str, warnings: &mut Warnings) -> Result<Self, ReadError> {
-        let words: Vec<_> = words(text).collect();
-        if words.is_empty() {
-            return Err(Cause::Empty.into());
-        }
+    pub fn read(text: &'a Text, warnings: &mut Warnings) -> Result<Self, ReadError> {
+        let words: Vec<_> = words(&text.content).collect();
+        let &last = words.last().ok_or(Cause::Empty)?;
+        // Whether the words so far end in a number or a name that a cut may have shortened.
+        let mut is_open = false;
         let (mut rest, mut statement) = (Rest(&words), Self::default());
         let (mut variable_count, mut row_count, mut sense) = (None, None, None);
         let stated = |count: Option<Word>| count.map(Word::count).transpose();
         let [listed, named] = [false, true].map(|is_name| move |word| Reference { word, is_name });
         while let Some(&key) = rest.0.split_off_first() {
-            match key.text {
+            let keyword = key.keyword();
+            if keyword != key.text {
+                warnings.note(
+                    key.line,
+                    key.text,
+                    "is read as if in capitals, though MibS skips it",
+                );
+            }
+            is_open = !(keyword.ends_with("SENSE")
+                || ["OS", "@NAME", "@MPS", "@LP"].contains(&&*keyword));
+            match &*keyword {
                 "N" | "@NUMVARS" => rest.once(key, &mut variable_count)?,
                 "M" | "@NUMCONSTRS" | "@NUMCONSTR" => rest.once(key, &mut row_count)?,
                 "OS" | "@OBJSENSE" => rest.once(key, &mut sense)?,
@@ -151,6 +173,16 @@ impl<'a> Statement<'a> {
         }
         statement.sense = sense.map(Word::sense).transpose()?.unwrap_or_default();
         statement.check_counts(variable_count, row_count)?;
+        let is_at_risk =
+            is_open && !last.text.starts_with('@') && text.content.ends_with(last.text);
+        if let Some(line) = text.unfinished_line().filter(|line| is_at_risk && line.0 == last.line)
+        {
+            return Err(Cause::unfinished(line));
+        }
+        // Writers of this dialect give the sense, and give it after the lists.
+        if sense.is_none() && statement.variables.iter().any(|variable| !variable.is_name) {
+            warnings.note(last.line, last.text, NO_SENSE);
+        }
         Ok(statement)
     }
 

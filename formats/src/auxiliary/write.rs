@@ -1,19 +1,18 @@
 //! Writes the name-based dialect.
 
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::Path;
 
 use karush_core::bilevel::BilevelProblem;
 
-use crate::replace_file;
+use crate::{output, replace_file};
 
 /// Writes the aux file for a problem whose joint program goes into an MPS file.
 ///
 /// The follower of this dialect minimizes, so one that maximizes has its costs negated. A problem
 /// that the format cannot hold is refused, and any failure leaves the old file.
 pub fn write(problem: &BilevelProblem, path: impl AsRef<Path>) -> io::Result<()> {
-    let refusal =
-        |cause: &str| io::Error::new(ErrorKind::InvalidInput, format!("an aux file {cause}"));
+    let refusal = |cause: &str| output::refusal(format!("an aux file {cause}"));
     let [follower] = problem.followers() else { return Err(refusal("holds one follower")) };
     let [objective] = follower.objectives() else { return Err(refusal("holds one objective")) };
     let is_own = |term: &(usize, f64)| problem.variable_owner(term.0).is_some();

@@ -5,7 +5,7 @@
 //! ```
 //! use karush_formats::mps;
 //!
-//! let model = mps::parse(
+//! let file = mps::parse(
 //!     b"NAME bakery
 //! ROWS
 //!  N cost
@@ -17,25 +17,24 @@
 //!  rhs demand 40
 //! ENDATA",
 //! )?;
-//! assert_eq!(model.problem.linear(), [3.0, 2.0]);
-//! assert!(model.warnings.is_empty());
+//! assert_eq!(file.problem.linear(), [3.0, 2.0]);
+//! assert!(file.warnings.is_empty());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod read;
 mod write;
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::Path;
 
 use flate2::{Compression, write::GzEncoder};
 use karush_core::problem::QuadraticProgram;
 
 use self::write::Plan;
-pub use self::write::WriteError;
-use crate::input::Text;
-use crate::replace_file;
-pub use crate::{ReadError, Warning};
+use crate::output::refusal;
+use crate::text::Text;
+use crate::{Input, ReadError, Warning, replace_file};
 
 /// Where the six fields of a line start in fixed form, counting from zero.
 const FIELD_STARTS: [usize; 6] = [1, 4, 14, 24, 39, 49];
@@ -43,7 +42,7 @@ const FIELD_STARTS: [usize; 6] = [1, 4, 14, 24, 39, 49];
 /// What an MPS file holds.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Model {
+pub struct File {
     /// The problem, with its variables and rows in the file's order.
     pub problem: QuadraticProgram,
     /// What was ignored, and what other programs may read differently.
@@ -52,6 +51,7 @@ pub struct Model {
 
 /// The two layouts of an MPS file. Reading tells them apart by itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Form {
     /// Blanks separate the fields. Names and numbers have any length, but names have no blanks.
     #[default]
@@ -62,14 +62,13 @@ pub enum Form {
 }
 
 /// Reads an MPS or QPS file in either form, gzipped or not.
-pub fn read(path: impl AsRef<Path>) -> Result<Model, ReadError> {
-    let path = path.as_ref();
-    read::either_form(&Text::open(path)?).map_err(|error| error.in_file(path))
+pub fn read<'a>(input: impl Into<Input<'a>>) -> Result<File, ReadError> {
+    input.into().read_by(|input| read::either_form(&Text::read(input)?, input.limits))
 }
 
 /// Reads the bytes of a file, as [`read`] does.
-pub fn parse(bytes: &[u8]) -> Result<Model, ReadError> {
-    read::either_form(&Text::read(bytes)?)
+pub fn parse(bytes: &[u8]) -> Result<File, ReadError> {
+    read(Input::bytes(bytes))
 }
 
 /// Writes a problem in free form, gzipped if the file's name ends in `.gz`.
@@ -78,41 +77,27 @@ pub fn parse(bytes: &[u8]) -> Result<Model, ReadError> {
 /// limit and a width, and for some pairs no width gives the other limit to the last bit; the
 /// larger one then moves to the next double. A problem that MPS cannot hold is refused, and any
 /// failure leaves the old file.
-pub fn write(problem: &QuadraticProgram, path: impl AsRef<Path>) -> Result<(), WriteError> {
+pub fn write(problem: &QuadraticProgram, path: impl AsRef<Path>) -> io::Result<()> {
     Form::Free.write(problem, path)
-}
-
-/// Writes a problem to a stream, as [`write()`] does. A refused problem writes nothing.
-pub fn write_to(problem: &QuadraticProgram, writer: impl Write) -> Result<(), WriteError> {
-    Form::Free.write_to(problem, writer)
 }
 
 impl Form {
     /// Like [`write()`], in this form. Fixed form refuses a name or a number that does not fit.
-    pub fn write(
-        self,
-        problem: &QuadraticProgram,
-        path: impl AsRef<Path>,
-    ) -> Result<(), WriteError> {
-        let (plan, path) = (Plan::new(problem, self)?, path.as_ref());
+    pub fn write(self, problem: &QuadraticProgram, path: impl AsRef<Path>) -> io::Result<()> {
+        let (plan, path) = (Plan::new(problem, self).map_err(refusal)?, path.as_ref());
         let is_gzip = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz"));
-        let written = replace_file(path, |writer| {
+        replace_file(path, |writer| {
             if !is_gzip {
                 return plan.write(writer);
             }
             let mut encoder = GzEncoder::new(writer, Compression::default());
             plan.write(&mut encoder)?;
             encoder.try_finish()
-        });
-        written.map_err(|error| WriteError::File { path: path.to_owned(), error })
+        })
     }
 
-    /// Like [`write_to`], in this form.
-    pub fn write_to(
-        self,
-        problem: &QuadraticProgram,
-        mut writer: impl Write,
-    ) -> Result<(), WriteError> {
-        Plan::new(problem, self)?.write(&mut writer).map_err(WriteError::Stream)
+    /// The same to a stream, uncompressed. A refused problem writes nothing.
+    pub fn write_to(self, problem: &QuadraticProgram, mut writer: impl Write) -> io::Result<()> {
+        Plan::new(problem, self).map_err(refusal)?.write(&mut writer)
     }
 }

@@ -1,10 +1,15 @@
 //! The ten lines of text that every file starts with.
 
 use super::source::{Encoding, Source};
-use crate::Cause;
+use crate::limits::check_room;
+use crate::{Cause, Limits};
 
 /// When the second option has this value, a tolerance follows the options.
 const TOLERANCE_FOLLOWS: i64 = 3;
+
+/// Less than the memory, in bytes, that reading takes for each variable, row or objective.
+const BYTES_EACH: usize = 160;
+const DECLARED: &str = "variables, rows and objectives";
 
 pub(super) const IMPORTED_FUNCTIONS: Cause = Cause::Feature { feature: "imported functions" };
 pub(super) const LOGICAL_CONSTRAINTS: Cause = Cause::Feature { feature: "logical constraints" };
@@ -29,7 +34,7 @@ pub(super) struct Header {
 
 impl Header {
     /// Leaves the source in the encoding of the segments.
-    pub fn read(source: &mut Source<'_>) -> Result<Self, Cause> {
+    pub fn read(source: &mut Source<'_>, limits: Limits) -> Result<Self, Cause> {
         if !source.try_record()? {
             return Err(Cause::Empty);
         }
@@ -44,6 +49,12 @@ impl Header {
         if logical > 0 {
             return Err(LOGICAL_CONSTRAINTS);
         }
+        for (count, things) in [variables, rows, objectives].into_iter().zip(sizes) {
+            limits.check_dimension(count, things)?;
+        }
+        let mut declared = variables + rows + objectives;
+        source.check_count(declared, DECLARED)?;
+        check_room(declared, DECLARED, BYTES_EACH)?;
         line(source, 2, ["nonlinear rows", "nonlinear objectives"])?;
         line(source, 2, ["network rows"; 2])?;
         let nonlinear = line(source, 2, ["nonlinear variables"; 3])?;
@@ -58,6 +69,9 @@ impl Header {
         // The lengths of the longest names.
         line(source, 0, [])?;
         let defined_variables = line(source, 5, ["defined variables"; 5])?.iter().sum();
+        limits.check_dimension(defined_variables, "defined variables")?;
+        declared += defined_variables;
+        check_room(declared, DECLARED, BYTES_EACH)?;
 
         source.encoding = match (form, arithmetic) {
             (b'g', _) => Encoding::Text,

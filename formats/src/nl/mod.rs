@@ -15,32 +15,26 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bounds;
 mod formula;
 mod header;
 mod levels;
-mod limits;
 mod names;
 mod segments;
 mod solution;
 mod source;
-
-use std::fs;
-use std::io::Read;
-use std::path::Path;
 
 use karush_core::bilevel::nonlinear::BilevelProblem;
 use karush_core::expression::Model;
 use karush_core::nonlinear::NonlinearProblem;
 
 pub use self::solution::{Answer, write_solution};
-use crate::input::{Text, unpack};
+use crate::text::Text;
 use crate::warning::Warnings;
-use crate::{Cause, MAX_TEXT_BYTES};
-pub use crate::{ReadError, Warning};
+use crate::{Cause, Input, ReadError, Warning};
 
 /// What an `.nl` file holds.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct File {
     /// The problem, with its variables, rows and objectives in the file's order.
     pub model: Model,
@@ -48,16 +42,13 @@ pub struct File {
     pub bilevel: Option<BilevelProblem>,
     /// What was ignored or looks damaged.
     pub warnings: Vec<Warning>,
-    /// The suffixes, in the file's order.
-    pub suffixes: Vec<Suffix>,
-    /// The numbers on the first line, which the `.sol` file repeats.
-    pub options: Vec<i64>,
-    /// The tolerance on bounds that follows some options, and is repeated with them.
-    pub bound_tolerance: Option<f64>,
-    /// The integer and binary variables, in increasing order. Only a linear model has any.
-    pub integer_variables: Vec<usize>,
     /// One name per objective, or none.
     pub objective_names: Vec<String>,
+    suffixes: Vec<Suffix>,
+    /// The numbers on the first line, which the `.sol` file repeats.
+    options: Vec<i64>,
+    /// The tolerance on bounds that follows some options, and is repeated with them.
+    bound_tolerance: Option<f64>,
 }
 
 impl File {
@@ -82,6 +73,7 @@ impl File {
 
 /// What a suffix is attached to. The discriminants are those of the format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Target {
     /// The variables.
     Variables = 0,
@@ -95,14 +87,11 @@ pub enum Target {
 
 /// Named numbers that travel with a model or its solution.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Suffix {
-    /// The name, such as `scaling_factor`.
-    pub name: String,
-    /// What the indices count.
-    pub target: Target,
+    name: String,
+    target: Target,
     /// Pairs of an index and a value. What is left out is zero.
-    pub values: Vec<(usize, f64)>,
+    values: Vec<(usize, f64)>,
 }
 
 impl Suffix {
@@ -121,27 +110,32 @@ impl Suffix {
 
 /// Reads an `.nl` file, text or binary, gzipped or not, with the names in the `.row` and `.col`
 /// files beside it.
-pub fn read(path: impl AsRef<Path>) -> Result<File, ReadError> {
-    let path = path.as_ref();
-    let source = fs::File::open(path).map_err(|error| Cause::Io(error).into());
-    let (mut file, mut warnings) = source.and_then(load).map_err(|error| error.in_file(path))?;
-    names::attach(path, &mut file, &mut warnings);
-    levels::attach(&mut file).map_err(|cause| ReadError::from(cause).in_file(path))?;
-    Ok(File { warnings: warnings.in_file_order(), ..file })
+pub fn read<'a>(input: impl Into<Input<'a>>) -> Result<File, ReadError> {
+    input.into().read_by(|input| {
+        let (mut file, mut warnings) = load(input)?;
+        if let Some(path) = input.path() {
+            names::attach(path, input.limits, &mut file, &mut warnings);
+        }
+        levels::attach(&mut file)?;
+        Ok(File { warnings: warnings.in_file_order(), ..file })
+    })
 }
 
 /// Reads the bytes of a file, as [`read`] does, but without names.
 pub fn parse(bytes: &[u8]) -> Result<File, ReadError> {
-    let (mut file, warnings) = load(bytes)?;
-    levels::attach(&mut file)?;
-    Ok(File { warnings: warnings.in_file_order(), ..file })
+    read(Input::bytes(bytes))
 }
 
-fn load(source: impl Read) -> Result<(File, Warnings), ReadError> {
-    let bytes = unpack(source, MAX_TEXT_BYTES, header::is_binary)?;
+fn load(input: &Input) -> Result<(File, Warnings), ReadError> {
+    let bytes = input.unpack(header::is_binary)?;
     if header::is_binary(&bytes) {
-        return segments::read(&bytes, Warnings::default());
+        return Ok((segments::read(&bytes, input.limits)?, Warnings::default()));
     }
     let text = Text::decode(bytes)?;
-    segments::read(text.content.as_bytes(), text.warnings)
+    let file = segments::read(text.content.as_bytes(), input.limits)?;
+    // Nothing else shows that the last number has all its digits.
+    match text.unfinished_line().filter(|(_, line)| !line.contains('#')) {
+        Some(line) => Err(Cause::unfinished(line)),
+        None => Ok((file, text.warnings)),
+    }
 }

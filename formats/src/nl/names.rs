@@ -3,23 +3,23 @@
 use std::path::{Path, PathBuf};
 
 use super::{File, Target};
-use crate::read_text;
 use crate::warning::Warnings;
+use crate::{Input, Limits, read_text};
 
 /// The line of the header that gives the numbers of variables and rows.
 const SIZES_LINE: usize = 2;
 
 /// Names do not change the problem, so a file of them that does not fit earns only a warning.
-pub(super) fn attach(path: &Path, file: &mut File, warnings: &mut Warnings) {
+pub(super) fn attach(path: &Path, limits: Limits, file: &mut File, warnings: &mut Warnings) {
     let stub = without_extension(&without_extension(path, "gz"), "nl");
     let [variables, rows, objectives] =
         [Target::Variables, Target::Rows, Target::Objectives].map(|target| file.count(target));
     let outline = file.model.outline_mut();
     outline.name = stub.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    if let Some(names) = read(&stub, "col", [variables; 2], warnings) {
+    if let Some(names) = read(&stub, "col", [variables; 2], limits, warnings) {
         outline.variable_names = names;
     }
-    if let Some(mut names) = read(&stub, "row", [rows, rows + objectives], warnings) {
+    if let Some(mut names) = read(&stub, "row", [rows, rows + objectives], limits, warnings) {
         file.objective_names = names.split_off(rows);
         outline.row_names = names;
     }
@@ -36,18 +36,19 @@ fn read(
     stub: &Path,
     extension: &str,
     counts: [usize; 2],
+    limits: Limits,
     warnings: &mut Warnings,
 ) -> Option<Vec<String>> {
-    let plain = stub.with_added_extension(extension);
-    let packed = plain.with_added_extension("gz");
-    let path = [plain, packed].into_iter().find(|path| path.is_file())?;
+    let endings = [extension.into(), format!("{extension}.gz")];
+    let spellings = endings.iter().flat_map(|ending| [ending.clone(), ending.to_uppercase()]);
+    let path = spellings.map(|end| stub.with_added_extension(end)).find(|path| path.is_file())?;
     let subject = path.file_name()?.to_string_lossy();
-    let Ok(text) = read_text(&path) else {
+    let Ok(text) = read_text(Input::file(&path).with_limits(limits)) else {
         warnings.note(SIZES_LINE, &subject, "cannot be read as text, so its names are not used");
         return None;
     };
-    let names: Vec<String> = text.trim_end().lines().map(|name| name.trim().to_owned()).collect();
-    if !counts.contains(&names.len()) {
+    let names = || text.lines().map(str::trim).filter(|name| !name.is_empty());
+    if !counts.contains(&names().count()) {
         warnings.note(
             SIZES_LINE,
             &subject,
@@ -55,5 +56,5 @@ fn read(
         );
         return None;
     }
-    Some(names)
+    Some(names().map(Into::into).collect())
 }

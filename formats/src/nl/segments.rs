@@ -5,31 +5,25 @@ use std::collections::HashSet;
 use karush_core::expression::{Expression, Model, Variable};
 use karush_core::problem::Sense;
 
+use super::bounds::{self, RowLimits};
 use super::header::{Header, IMPORTED_FUNCTIONS, LOGICAL_CONSTRAINTS};
-use super::limits::{self, Limits};
 use super::source::{Encoding, Source};
 use super::{File, Suffix, Target, formula};
-use crate::warning::Warnings;
-use crate::{Cause, ReadError};
+use crate::{Cause, Limits, ReadError};
 
 /// The suffixes by which variables are put in special ordered sets.
 const SET_SUFFIXES: [&str; 2] = ["sosno", "sos"];
 
-pub(super) fn read(bytes: &[u8], mut warnings: Warnings) -> Result<(File, Warnings), ReadError> {
+pub(super) fn read(bytes: &[u8], limits: Limits) -> Result<File, ReadError> {
     let mut source = Source::new(bytes);
-    let header = Header::read(&mut source).map_err(|cause| match cause {
+    let header = Header::read(&mut source, limits).map_err(|cause| match cause {
         Cause::Empty => cause.into(),
         _ => source.locate(cause),
     })?;
     let mut reader = Reader::new(source, header);
     reader.read_segments().map_err(|cause| reader.source.locate(cause))?;
-    if reader.source.encoding == Encoding::Text && !bytes.ends_with(b"\n") {
-        let last =
-            String::from_utf8_lossy(bytes.rsplit(|&byte| byte == b'\n').next().unwrap_or(&[]));
-        warnings.note(reader.source.line, &last, "has no line end, so it may have been cut short");
-    }
     reader.check_complete()?;
-    Ok((reader.finish()?, warnings))
+    Ok(reader.finish()?)
 }
 
 /// A row or an objective, whose two parts come in different segments.
@@ -55,7 +49,7 @@ struct Reader<'a> {
     rows: Vec<Function>,
     objectives: Vec<Function>,
     senses: Vec<Sense>,
-    row_limits: Vec<Limits>,
+    row_limits: Vec<RowLimits>,
     start_y: Vec<f64>,
     suffixes: Vec<Suffix>,
     /// The names of the segments that are not about one function or defined variable.
@@ -98,8 +92,8 @@ impl<'a> Reader<'a> {
                 b'C' | b'O' => self.nonlinear_part(key)?,
                 b'J' | b'G' => self.linear_part(key)?,
                 b'V' => self.defined_variable()?,
-                b'r' => self.row_limits = limits::of_rows(&mut self.source, &self.header)?,
-                b'b' => limits::of_variables(&mut self.source, &self.header, &mut self.model)?,
+                b'r' => self.row_limits = bounds::of_rows(&mut self.source, &self.header)?,
+                b'b' => bounds::of_variables(&mut self.source, &self.header, &mut self.model)?,
                 b'x' => {
                     self.model.outline_mut().start = self.start("variable", self.variables.len())?
                 }
@@ -227,8 +221,8 @@ impl<'a> Reader<'a> {
         drop(self.symbols);
         for (row, limits) in self.rows.into_iter().zip(self.row_limits) {
             match limits {
-                Limits::Between(lower, upper) => model.constrain(row.whole(), lower..=upper),
-                Limits::Complements(variable) => {
+                RowLimits::Between(lower, upper) => model.constrain(row.whole(), lower..=upper),
+                RowLimits::Complements(variable) => {
                     model.complement(row.whole(), self.variables[variable])
                 }
             };
@@ -251,7 +245,6 @@ impl<'a> Reader<'a> {
             suffixes: self.suffixes,
             options: header.options,
             bound_tolerance: header.bound_tolerance,
-            integer_variables: header.integer_variables,
             objective_names: Vec::new(),
         })
     }

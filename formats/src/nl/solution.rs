@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::{File, Suffix, Target};
+use crate::output::refusal;
 use crate::replace_file;
 
 /// What a solver tells the modelling language.
@@ -44,10 +45,9 @@ impl Answer {
 
 /// Writes the answer to a file's problem as text, with every number exact. A failure leaves the
 /// old file, and an answer whose sizes are not the problem's is refused.
-pub fn write_solution(path: impl AsRef<Path>, file: &File, answer: &Answer) -> io::Result<()> {
+pub fn write_solution(file: &File, answer: &Answer, path: impl AsRef<Path>) -> io::Result<()> {
     if !answer.fits(file) {
-        let reason = "the answer's values or suffixes do not fit the problem";
-        return Err(io::Error::new(io::ErrorKind::InvalidInput, reason));
+        return Err(refusal("the answer's values or suffixes do not fit the problem"));
     }
     replace_file(path, |writer| {
         for line in answer.message.lines().filter(|line| !line.trim().is_empty()) {

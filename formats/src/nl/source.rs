@@ -131,7 +131,11 @@ impl<'a> Source<'a> {
     /// How many things follow. Each takes a byte at least, which bounds what is allocated for them.
     pub fn count(&mut self, things: &'static str) -> Result<usize, Cause> {
         let count = self.natural()?;
-        if count <= self.size { Ok(count) } else { Err(Cause::Count { count, things }) }
+        self.check_count(count, things).map(|()| count)
+    }
+
+    pub fn check_count(&self, count: usize, things: &'static str) -> Result<(), Cause> {
+        if count <= self.size { Ok(()) } else { Err(Cause::Count { count, things }) }
     }
 
     pub fn index(&mut self, kind: &'static str, count: usize) -> Result<usize, Cause> {

@@ -3,9 +3,10 @@
 use super::classes::Targets;
 use super::layout::Layout;
 use super::records::Records;
-use super::{Cells, Fault, Selection, Table, TableError};
+use super::{Cells, Fault, Selection, Table};
+use crate::ReadError;
 
-pub fn read(text: &str, layout: &Layout, selection: &Selection) -> Result<Table, TableError> {
+pub fn read(text: &str, layout: &Layout, selection: &Selection) -> Result<Table, ReadError> {
     let Layout { width, notation, .. } = *layout;
     let names = layout.names.as_deref();
     let target = selection.target.map(|(column, _)| column);
@@ -52,6 +53,7 @@ pub fn read(text: &str, layout: &Layout, selection: &Selection) -> Result<Table,
     Ok(Table {
         rows,
         features: Cells::Dense(features),
+        first_index: None,
         targets,
         classes,
         weights,

@@ -2,7 +2,8 @@
 
 use super::number::{Notation, is_number, is_word, readings};
 use super::records::{Records, Row, body, find_delimiter, find_width, line_at};
-use super::{Decimal, Dialect, Fault, TableError};
+use super::{Decimal, Dialect, Fault};
+use crate::ReadError;
 use crate::error::excerpt;
 use crate::warning::Warnings;
 
@@ -32,7 +33,7 @@ impl Layout {
         start: usize,
         dialect: &Dialect,
         warnings: &mut Warnings,
-    ) -> Result<Self, TableError> {
+    ) -> Result<Self, ReadError> {
         let (start, declared) = declared_delimiter(text, start);
         let delimiter =
             dialect.delimiter.or(declared).unwrap_or_else(|| find_delimiter(text, start));
@@ -61,7 +62,7 @@ impl Layout {
 
     /// The mark of the first number that can be read in only one way, or else the one that goes
     /// with the delimiter.
-    fn find_decimal(&self, text: &str) -> Result<Decimal, TableError> {
+    fn find_decimal(&self, text: &str) -> Result<Decimal, ReadError> {
         let usual = if self.delimiter == b';' { Decimal::Comma } else { Decimal::Point };
         let giveaway = if self.delimiter == b',' { '"' } else { ',' };
         if usual == Decimal::Point && !text[self.start..].contains(giveaway) {
@@ -101,7 +102,7 @@ impl Sample<'_> {
         &self,
         given: Option<bool>,
         warnings: &mut Warnings,
-    ) -> Result<(Option<Vec<String>>, usize), TableError> {
+    ) -> Result<(Option<Vec<String>>, usize), ReadError> {
         let width = self.is_numeric.len();
         let is_title = |row: &&Row| {
             let first = row.cells.iter().find(|cell| !cell.is_empty());
@@ -152,7 +153,7 @@ impl Sample<'_> {
     }
 
     /// A header has words above the numbers. A row with both could be data with a slip in it.
-    fn is_header(&self, row: &Row) -> Result<bool, TableError> {
+    fn is_header(&self, row: &Row) -> Result<bool, ReadError> {
         let above_numbers =
             || row.cells.iter().zip(&self.is_numeric).enumerate().filter(|(_, (_, is))| **is);
         let word = above_numbers().find(|(_, (cell, _))| is_word(cell));
@@ -171,7 +172,7 @@ impl Sample<'_> {
     }
 
     /// The error for a table in which no column holds numbers.
-    fn without_numbers(&self) -> TableError {
+    fn without_numbers(&self) -> ReadError {
         match self.rows {
             [_, .., last] => {
                 Fault::syntax("a row with numbers", &last.cells.join(" ")).at(self.line(last))

@@ -5,12 +5,12 @@ use sprs::CsMat;
 use super::classes::Targets;
 use super::number::Notation;
 use super::records::line_at;
-use super::{Cells, Fault, Selection, Table, TableError};
+use super::{Cells, Fault, Selection, Table};
+use crate::error::excerpt;
+use crate::{Limits, ReadError};
 
 /// The format is told from this many lines, since one with no features has only its label.
 const SAMPLE_LINES: usize = 100;
-/// A model has a weight for every index up to the largest, so a stray one must not be huge.
-const LARGEST_INDEX: usize = 1 << 25;
 
 /// Each line's content without its comment, and its place among all the lines. None is blank.
 fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
@@ -38,7 +38,12 @@ pub fn is_likely(text: &str) -> bool {
     votes > 0 && 2 * votes >= voters
 }
 
-pub fn read(text: &str, start: usize, selection: &Selection) -> Result<Table, TableError> {
+pub fn read(
+    text: &str,
+    start: usize,
+    selection: &Selection,
+    limits: Limits,
+) -> Result<Table, ReadError> {
     let first_line = line_at(text, start);
     let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
     let (mut targets, mut row) = (Targets::default(), Vec::new());
@@ -51,7 +56,8 @@ pub fn read(text: &str, start: usize, selection: &Selection) -> Result<Table, Ta
                 (0, Some((_, kind))) => targets.push(word, kind, Notation::PLAIN),
                 (0, None) if !word.contains(':') => Ok(()),
                 _ if word.starts_with("qid:") => Ok(()),
-                _ => entry(word, selection).map(|(index, value)| row.push((index, column, value))),
+                _ => entry(word, selection, limits)
+                    .map(|(index, value)| row.push((index, column, value))),
             }
             .map_err(locate(column))?;
         }
@@ -73,16 +79,26 @@ pub fn read(text: &str, start: usize, selection: &Selection) -> Result<Table, Ta
     let first_index = selection.first_index.unwrap_or_else(|| usize::from(!indices.contains(&0)));
     indices.iter_mut().for_each(|index| *index -= first_index);
     let (rows, width) = (starts.len() - 1, indices.iter().max().map_or(0, |last| last + 1));
-    let features =
-        Cells::Sparse { matrix: CsMat::new((rows, width), starts, indices, values), first_index };
+    let features = Cells::Sparse(CsMat::new((rows, width), starts, indices, values));
     let (targets, classes) = targets.finish();
-    Ok(Table { rows, features, targets, classes, weights: Vec::new(), warnings: Vec::new() })
+    Ok(Table {
+        rows,
+        features,
+        first_index: Some(first_index),
+        targets,
+        classes,
+        weights: Vec::new(),
+        warnings: Vec::new(),
+    })
 }
 
-fn entry(word: &str, selection: &Selection) -> Result<(usize, f64), Fault> {
+fn entry(word: &str, selection: &Selection, limits: Limits) -> Result<(usize, f64), Fault> {
     let (index, value) = word.split_once(':').ok_or_else(|| Fault::syntax("index:value", word))?;
-    match index.parse().ok().filter(|&index| index <= LARGEST_INDEX) {
-        None => Err(Fault::syntax("an index from 0 to 33554432 before the colon", word)),
+    // A model has a weight for every index up to the largest, so a stray one must not be huge.
+    let limit = limits.max_dimension.min(isize::MAX as usize);
+    match index.parse::<u128>().ok().map(|index| index.try_into().unwrap_or(usize::MAX)) {
+        None => Err(Fault::syntax("an index of 0 or more before the colon", word)),
+        Some(index) if index > limit => Err(Fault::LargeIndex { found: excerpt(word), limit }),
         Some(index) if index < selection.first_index.unwrap_or(0) => {
             Err(Fault::syntax("an index no lower than the first feature's", word))
         }

@@ -1,38 +1,40 @@
 //! Tables of samples: CSV, TSV and LIBSVM. `docs/fitting.md` says what is accepted.
 //!
-//! Opening a [`Source`] finds its delimiter, header and decimal mark. You then choose among its
-//! columns, and read them.
+//! [`read`] finds a file's delimiter, header and decimal mark. You then choose among its columns,
+//! and [`select`](File::select) them.
 //!
 //! ```
-//! use karush_formats::table::{Dialect, Selection, Source, Target};
+//! use karush_formats::table::{self, Dialect, Selection, Target};
 //!
-//! let text = "Prices\n\nsize;price\n1,5;30\n2;41,5\n";
-//! let source = Source::from_bytes(text.as_bytes(), &Dialect::default())?;
-//! let price = source.find("price")?;
-//! let table = source.read(&Selection::new(vec![0], Some((price, Target::Number))))?;
+//! let file = table::parse(b"Prices\n\nsize;price\n1,5;30\n2;41,5\n", &Dialect::default())?;
+//! let price = file.find("price")?;
+//! let table = file.select(&Selection::new(vec![0], Some((price, Target::Number))))?;
 //! assert_eq!(table.targets, [30.0, 41.5]);
-//! # Ok::<(), karush_formats::table::TableError>(())
+//! # Ok::<(), karush_formats::ReadError>(())
 //! ```
 
 mod classes;
 mod delimited;
-mod error;
+mod fault;
 mod layout;
 mod libsvm;
 mod number;
 mod records;
 
+// For the command, and no part of the public interface.
+#[doc(hidden)]
 pub use classes::is_same_class;
-pub use error::{Fault, TableError};
+pub(crate) use fault::Fault;
 pub use number::Decimal;
 
-use std::path::{Path, PathBuf};
+use std::fmt;
+use std::path::PathBuf;
 
 use sprs::CsMat;
 
-use crate::Warning;
 use crate::error::excerpt;
-use crate::input::Text;
+use crate::text::Text;
+use crate::{Input, Limits, ReadError, Warning};
 use layout::Layout;
 
 /// What to take for granted about a file. Whatever is left out is found from its content.
@@ -51,6 +53,7 @@ pub struct Dialect {
 
 /// What a target column holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Target {
     /// A number.
     Number,
@@ -84,13 +87,8 @@ impl Selection {
 pub enum Cells {
     /// Row after row.
     Dense(Vec<f64>),
-    /// From a LIBSVM file.
-    Sparse {
-        /// The entries, by rows.
-        matrix: CsMat<f64>,
-        /// The file's index for the first column.
-        first_index: usize,
-    },
+    /// From a LIBSVM file, stored by rows.
+    Sparse(CsMat<f64>),
 }
 
 /// The columns that were read. Every number is finite.
@@ -101,6 +99,8 @@ pub struct Table {
     pub rows: usize,
     /// The features.
     pub features: Cells,
+    /// A LIBSVM file's index for the first feature.
+    pub first_index: Option<usize>,
     /// Each sample's response, or the index of its class. Empty if there is no target.
     pub targets: Vec<f64>,
     /// The labels: by value if they are numbers, and otherwise in the order of their characters.
@@ -112,7 +112,8 @@ pub struct Table {
 }
 
 /// A file whose form is known, and whose rows have not been read.
-pub struct Source {
+pub struct File {
+    limits: Limits,
     text: Text,
     path: Option<PathBuf>,
     /// Where the text starts, after the lines to skip.
@@ -121,24 +122,37 @@ pub struct Source {
     layout: Option<Layout>,
 }
 
-impl Source {
-    /// Opens a file, which may be gzipped and in any encoding of [`read_text`](crate::read_text).
-    pub fn open(path: impl AsRef<Path>, dialect: &Dialect) -> Result<Self, TableError> {
-        Self::new(Text::open(path.as_ref())?, Some(path.as_ref().to_owned()), dialect)
+impl fmt::Debug for File {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("File");
+        fields.field("width", &self.width()).field("names", &self.names()).finish_non_exhaustive()
     }
+}
 
-    /// The same for a file's content.
-    pub fn from_bytes(bytes: &[u8], dialect: &Dialect) -> Result<Self, TableError> {
-        Self::new(Text::read(bytes)?, None, dialect)
-    }
+/// Reads a file, gzipped or not, as far as its form.
+pub fn read<'a>(input: impl Into<Input<'a>>, dialect: &Dialect) -> Result<File, ReadError> {
+    input.into().read_by(|input| File::new(input, dialect))
+}
 
-    fn new(mut text: Text, path: Option<PathBuf>, dialect: &Dialect) -> Result<Self, TableError> {
+/// Reads the bytes of a file, as [`read`] does.
+pub fn parse(bytes: &[u8], dialect: &Dialect) -> Result<File, ReadError> {
+    read(Input::bytes(bytes), dialect)
+}
+
+impl File {
+    fn new(input: &Input, dialect: &Dialect) -> Result<Self, ReadError> {
+        let (mut text, limits) = (Text::read(input)?, input.limits);
+        if let Some((line, last)) = text.unfinished_line() {
+            let message = "has no line end; check that the file was not cut short";
+            text.warnings.note(line, &excerpt(last), message);
+        }
         let start = text.content.split_inclusive('\n').take(dialect.skip).map(str::len).sum();
         let is_libsvm = dialect.delimiter.is_none() && libsvm::is_likely(&text.content[start..]);
         let layout =
             (!is_libsvm).then(|| Layout::find(&text.content, start, dialect, &mut text.warnings));
-        let layout = layout.transpose().map_err(|error| error.in_file(path.clone()))?;
-        Ok(Self { text, path, start, layout })
+        let layout = layout.transpose()?;
+        limits.check_dimension(layout.as_ref().map_or(0, |layout| layout.width), "columns")?;
+        Ok(Self { limits, text, path: input.path().map(Into::into), start, layout })
     }
 
     /// The number of columns, unless this is a LIBSVM file.
@@ -153,7 +167,7 @@ impl Source {
 
     /// The column with this name, or else at this position counted from one. Letter case matters
     /// only where it tells two names apart.
-    pub fn find(&self, column: &str) -> Result<usize, TableError> {
+    pub fn find(&self, column: &str) -> Result<usize, ReadError> {
         let (names, wanted) = (self.names().unwrap_or_default(), column.trim());
         let matching =
             |same: &dyn Fn(&str) -> bool| (0..names.len()).filter(|&j| same(&names[j])).collect();
@@ -169,17 +183,17 @@ impl Source {
             ([], None) => Fault::NoColumn { name: excerpt(wanted), width, names: names.to_vec() },
             _ => Fault::SharedName { name: excerpt(wanted) },
         };
-        Err(TableError::from(fault).in_file(self.path.clone()))
+        Err(ReadError::from(fault).in_file(self.path.as_deref()))
     }
 
     /// Reads the rows. Columns that are not selected may hold anything.
-    pub fn read(self, selection: &Selection) -> Result<Table, TableError> {
+    pub fn select(self, selection: &Selection) -> Result<Table, ReadError> {
         let Text { content, warnings } = self.text;
         let table = match &self.layout {
             Some(layout) => delimited::read(&content, layout, selection),
-            None => libsvm::read(&content, self.start, selection),
+            None => libsvm::read(&content, self.start, selection, self.limits),
         };
-        let table = table.map_err(|error| error.in_file(self.path))?;
+        let table = table.map_err(|error| error.in_file(self.path.as_deref()))?;
         Ok(Table { warnings: warnings.in_file_order(), ..table })
     }
 }

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use csv::{Reader, ReaderBuilder, StringRecord};
 
-use super::{Fault, TableError};
+use super::Fault;
+use crate::ReadError;
+use crate::text::line_number;
 
 /// The form of a table is told from this many rows.
 const SAMPLE_ROWS: usize = 100;
@@ -40,7 +42,7 @@ impl<'a> Records<'a> {
     }
 
     /// Moves to the next row, and returns whether there is one.
-    pub fn advance(&mut self) -> Result<bool, TableError> {
+    pub fn advance(&mut self) -> Result<bool, ReadError> {
         loop {
             let rest = &self.text[self.position()..];
             self.offset = self.text.len() - rest.trim_start_matches('\n').len();
@@ -51,13 +53,22 @@ impl<'a> Records<'a> {
             }
             // The reader lets an open quotation run on, and swallow the rows after it.
             let raw = &self.text[self.offset..self.position()];
-            if self.record.as_slice().contains('\n') && raw.matches('"').count() % 2 == 1 {
+            let may_run_on = self.record.as_slice().contains('\n') || self.is_cut_in_quotes(raw);
+            if may_run_on && raw.matches('"').count() % 2 == 1 {
                 return Err(Fault::Quote.at(self.line()));
             }
             if self.cells().any(|cell| !cell.is_empty()) {
                 return Ok(true);
             }
         }
+    }
+
+    /// Whether a row that ends the text has a last cell that was opened with a quotation mark.
+    fn is_cut_in_quotes(&self, raw: &str) -> bool {
+        let opens_cell = |(before, _): (&str, &str)| {
+            before.is_empty() || before.as_bytes().ends_with(&[self.delimiter])
+        };
+        !raw.ends_with('\n') && raw.rsplit_once('"').is_some_and(opens_cell)
     }
 
     /// The cells of the present row, trimmed.
@@ -89,7 +100,7 @@ impl<'a> Records<'a> {
 }
 
 pub fn line_at(text: &str, offset: usize) -> usize {
-    1 + memchr::memchr_iter(b'\n', &text.as_bytes()[..offset]).count()
+    line_number(text.as_bytes(), offset)
 }
 
 /// The later half of some rows, which is clear of any title.

@@ -1,7 +1,7 @@
 use std::io::Write;
 
 use flate2::{Compression, write::GzEncoder};
-use karush_formats::{Cause, read_text};
+use karush_formats::read_text;
 
 use super::*;
 
@@ -15,8 +15,10 @@ fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(unit).collect()
 }
 
-fn cause(bytes: &[u8]) -> Cause {
-    mps::parse(bytes).unwrap_err().cause
+#[track_caller]
+fn assert_refused(bytes: &[u8], words: &str) {
+    let reason = mps::parse(bytes).unwrap_err().reason();
+    assert!(reason.contains(words), "{reason}");
 }
 
 #[test]
@@ -60,17 +62,18 @@ fn other_compressions_are_refused_by_name() {
         (b"\x28\xb5\x2f\xfd\0", "zstd"),
         (&twice, "twice gzipped"),
     ] {
-        assert!(matches!(cause(bytes), Cause::Packed { format } if format == name), "{name}");
+        assert_refused(bytes, &format!("this is a {name} file"));
     }
 }
 
 #[test]
 fn binary_and_damaged_files_are_refused() {
-    assert!(matches!(cause(b"\x7fELF\x02\0\0"), Cause::Binary));
-    assert!(matches!(cause(format!("{WORKSHOP}\0").as_bytes()), Cause::Binary));
-    assert!(matches!(cause(b"\xff\xfeN\0A"), Cause::Utf16));
+    assert_refused(b"\x7fELF\x02\0\0", "a binary file");
+    assert_refused(format!("{WORKSHOP}\0").as_bytes(), "a binary file");
+    assert_refused(b"\xff\xfeN\0A", "starts as UTF-16");
+    assert_refused(b"\xff\xfe\0\0N\0\0\0", "UTF-32");
     let packed = gzip(WORKSHOP.as_bytes());
     for end in 2..packed.len() {
-        assert!(matches!(cause(&packed[..end]), Cause::Gzip(_)), "cut at {end}");
+        assert_refused(&packed[..end], "the gzip data is damaged or cut short");
     }
 }

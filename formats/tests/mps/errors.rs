@@ -1,4 +1,4 @@
-use karush_formats::Cause;
+use karush_formats::ErrorKind;
 
 use super::*;
 
@@ -13,7 +13,8 @@ fn the_message_names_the_file_the_line_the_text_and_the_cause() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("my model.mps");
     let missing = mps::read(&path).unwrap_err();
-    assert!(matches!(missing.cause, Cause::Io(_)) && missing.path.as_ref() == Some(&path));
+    assert_eq!(missing.kind(), ErrorKind::Io(std::io::ErrorKind::NotFound));
+    assert_eq!(missing.path.as_ref(), Some(&path));
     std::fs::write(&path, small(" y hihg 1")).unwrap();
     let expected = format!("{}, line 9: there is no row named \"hihg\"", path.display());
     assert_eq!(mps::read(&path).unwrap_err().to_string(), expected);
@@ -25,7 +26,7 @@ fn a_file_cut_anywhere_is_refused() {
         assert!(mps::parse(&WORKSHOP.as_bytes()[..end]).is_err(), "cut at {end}");
     }
     refused(&WORKSHOP.replace("ENDATA\n", ""), 27, "without ENDATA");
-    assert!(matches!(mps::parse(b" \n").unwrap_err().cause, Cause::Empty));
+    assert_eq!(mps::parse(b" \n").unwrap_err().reason(), "the file is empty");
 }
 
 #[test]

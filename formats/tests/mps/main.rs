@@ -3,11 +3,10 @@
 mod dialects;
 mod encodings;
 mod errors;
-mod mutations;
 mod writing;
 
 use karush_core::problem::{Intervals, QuadraticProgram};
-use karush_formats::mps::{self, Model};
+use karush_formats::mps::{self, File};
 
 const INF: f64 = f64::INFINITY;
 
@@ -50,7 +49,7 @@ fn small(rest: &str) -> String {
 }
 
 #[track_caller]
-fn model(text: &str) -> Model {
+fn model(text: &str) -> File {
     mps::parse(text.as_bytes()).unwrap()
 }
 

@@ -1,3 +1,5 @@
+use std::io::ErrorKind;
+
 use fastrand::Rng;
 use karush_core::problem::{QuadraticProgramBuilder, Sense, Stored, VariableKind};
 use karush_formats::mps::Form;
@@ -19,6 +21,7 @@ fn refused(builder: QuadraticProgramBuilder, form: Form, words: &str) {
     let mut bytes = Vec::new();
     let error = form.write_to(&builder.build().unwrap(), &mut bytes).unwrap_err();
     assert!(error.to_string().contains(words) && bytes.is_empty(), "{error}");
+    assert_eq!(error.kind(), ErrorKind::InvalidInput);
 }
 
 /// Any double in free form, and a decimal of six digits in fixed form.
@@ -27,9 +30,7 @@ fn value(random: &mut Rng, form: Form) -> f64 {
         (0, _) => 0.0,
         (1, Form::Free) => (random.f64() - 0.5) * 10f64.powi(random.i32(-307..19)),
         (_, Form::Free) => random.f64() * 200.0 - 100.0,
-        (_, Form::Fixed) => {
-            format!("{}e{}", random.i32(-999_999..999_999), random.i32(-20..10)).parse().unwrap()
-        }
+        _ => format!("{}e{}", random.i32(-999_999..999_999), random.i32(-20..10)).parse().unwrap(),
     }
 }
 
@@ -159,8 +160,9 @@ fn a_file_is_gzipped_when_its_name_says_so() {
 #[test]
 fn a_failed_write_is_reported() {
     let problem = clean(WORKSHOP);
-    assert!(matches!(mps::write_to(&problem, &mut [0; 100][..]), Err(mps::WriteError::Stream(_))));
+    let error = Form::Free.write_to(&problem, &mut [0; 100][..]).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::WriteZero);
     let folder = tempfile::tempdir().unwrap();
     let error = mps::write(&problem, folder.path().join("missing/model.mps")).unwrap_err();
-    assert!(error.to_string().contains("model.mps"), "{error}");
+    assert_eq!(error.kind(), ErrorKind::NotFound);
 }

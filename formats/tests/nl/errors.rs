@@ -35,37 +35,9 @@ fn a_fault_is_reported_with_its_line() {
 }
 
 #[test]
-fn no_cut_goes_unnoticed() {
-    for length in 0..SAMPLE.len() {
-        let is_noticed = nl::parse(&SAMPLE.as_bytes()[..length]).map_or(true, |file| {
-            length == SAMPLE.len() - 1 && file.warnings[0].to_string().contains("cut short")
-        });
-        assert!(is_noticed, "cut at {length}");
-    }
+fn a_cut_is_reported_with_its_place() {
+    assert_refused(&SAMPLE[..SAMPLE.len() - 1], "line 52: the last line, \"0 1\", has no line end");
     let bytes = binary(false);
-    assert!((0..bytes.len()).all(|length| nl::parse(&bytes[..length]).is_err()));
     let message = nl::parse(&bytes[..bytes.len() - 1]).unwrap_err().to_string();
     assert!(message.starts_with(&format!("at byte {}: the file ends", bytes.len() - 8)));
-}
-
-#[test]
-fn a_damaged_file_is_refused_or_gives_a_usable_model() {
-    let mut rng = fastrand::Rng::with_seed(3);
-    let mut usable = 0;
-    for round in 0..20_000 {
-        let mut bytes = if round % 2 == 0 { SAMPLE.into() } else { binary(false) };
-        for _ in 0..rng.usize(1..3) {
-            let place = rng.usize(..bytes.len());
-            bytes[place] = *rng.choice(b"0123456789-e \nnovCOVJ\0\x01\x40\xff").unwrap();
-        }
-        let Ok(nl::File { mut model, .. }) = nl::parse(&bytes) else { continue };
-        let outline = model.outline().clone();
-        assert_eq!(model.structure().linear_rows.len(), outline.row_count());
-        let mut gradient = vec![f64::NAN; outline.variable_count()];
-        if model.gradient(&outline.start, &mut gradient).is_ok() {
-            assert!(gradient.iter().all(|entry| entry.is_finite()));
-            usable += 1;
-        }
-    }
-    assert!(usable > 1000, "{usable}");
 }

@@ -99,7 +99,6 @@ fn binary_files_are_read_in_either_byte_order() {
 fn a_linear_model_keeps_its_integers() {
     let text = minimizing("n0").replace("0 0 0 1\n0 0 0 0 0", "0 0 0 1\n1 0 0 0 0");
     let file = parse(&text);
-    assert_eq!(file.integer_variables, [1]);
     let program = file.model.to_quadratic().unwrap();
     assert_eq!([0, 1].map(|j| program.kind(j)), [VariableKind::Continuous, VariableKind::Integer]);
     assert_eq!((program.bounds().lower[1], program.bounds().upper[1]), (0.0, 1.0));
@@ -113,7 +112,7 @@ fn a_gzipped_windows_file_finds_its_names() {
     let path = folder.path().join("plant.v2.nl.gz");
     fs::write(&path, packed.finish().unwrap()).unwrap();
     fs::write(folder.path().join("plant.v2.row"), "wave\nvalve['a b']\ngain\ncost\n").unwrap();
-    fs::write(folder.path().join("plant.v2.col"), "x\r\ny\r\n").unwrap();
+    fs::write(folder.path().join("plant.v2.COL"), "x\r\n\r\ny\r\n").unwrap();
 
     let file = nl::read(&path).unwrap();
     assert_eq!(file.model.outline().name, "plant.v2");

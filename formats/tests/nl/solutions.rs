@@ -7,7 +7,7 @@ use super::*;
 fn written(model: &str, answer: &Answer) -> io::Result<String> {
     let folder = tempfile::tempdir()?;
     let path = folder.path().join("sample.sol");
-    nl::write_solution(&path, &parse(model), answer)?;
+    nl::write_solution(&parse(model), answer, &path)?;
     fs::read_to_string(path)
 }
 

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use karush::formats::mps::{Form, WriteError};
+use karush::formats::mps::Form;
 
+use crate::input::LimitFlags;
 use crate::{Failure, console, destination, input};
 
 const EXAMPLES: &str = "\
@@ -26,15 +27,18 @@ pub struct Arguments {
     /// Write fixed form, whose names may hold spaces but have at most 8 characters
     #[arg(long)]
     fixed: bool,
+
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
-pub fn run(Arguments { input, output, fixed }: &Arguments) -> Result<ExitCode, Failure> {
+pub fn run(Arguments { input, output, fixed, limits }: &Arguments) -> Result<ExitCode, Failure> {
     let extension = input::extension(output);
     if !extension.is_empty() && !input::is_mps(&extension) {
         return Err(destination::unwritable(output, "Karush writes only .mps and .qps files"));
     }
     destination::check(output, [input.as_path()])?;
-    let model = input::read(input)?;
+    let model = input::read(input, limits.limits())?;
     model.warnings(input).iter().for_each(console::warning);
     if model.has_levels() {
         let cause = "MPS cannot hold this model, which the suffix level makes a bilevel one";
@@ -47,10 +51,7 @@ pub fn run(Arguments { input, output, fixed }: &Arguments) -> Result<ExitCode, F
         )
     })?;
     let form = if *fixed { Form::Fixed } else { Form::Free };
-    match form.write(&problem, output) {
-        Err(WriteError::File { error, .. }) => console::unless_closed(Err(error))
-            .map_err(|error| destination::unwritable(output, error))?,
-        outcome => outcome?,
-    }
+    console::unless_closed(form.write(&problem, output))
+        .map_err(|error| destination::unwritable(output, error))?;
     Ok(ExitCode::SUCCESS)
 }

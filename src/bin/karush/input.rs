@@ -4,26 +4,61 @@ use std::borrow::Cow;
 use std::io;
 use std::path::Path;
 
-use karush::formats::{Cause, Warning, mps, nl};
+use karush::formats::{self, ErrorKind, Limits, Warning, mps, nl};
 use karush::nonlinear::{NonlinearProblem, Outline};
 use karush::{Error, QuadraticProgram, Solution, Solver, VariableKind, files};
+use serde::{Deserialize, Serialize};
 
 use crate::Failure;
 
+const LIMITS: &str = "Limits on files";
+
+/// The flags that move the readers' limits.
+#[derive(clap::Args, Clone, Copy, Serialize, Deserialize)]
+pub struct LimitFlags {
+    /// The most bytes in a file, after decompression [default: 4 GiB]
+    #[arg(long, value_name = "N", value_parser = limit, help_heading = LIMITS)]
+    max_bytes: Option<u64>,
+
+    /// The most that gzip data may expand beyond 128 MiB, as a factor [default: 500]
+    #[arg(long, value_name = "N", value_parser = limit, help_heading = LIMITS)]
+    max_expansion: Option<u64>,
+
+    /// The most variables, rows or columns, and the largest LIBSVM index [default: 33554432]
+    #[arg(long, value_name = "N", value_parser = limit, help_heading = LIMITS)]
+    max_dimension: Option<u64>,
+}
+
+impl LimitFlags {
+    pub fn limits(self) -> Limits {
+        let mut limits = Limits::default();
+        limits.max_bytes = self.max_bytes.unwrap_or(limits.max_bytes);
+        limits.max_expansion = self.max_expansion.unwrap_or(limits.max_expansion);
+        let dimension = self.max_dimension.map(|most| most.try_into().unwrap_or(usize::MAX));
+        limits.max_dimension = dimension.unwrap_or(limits.max_dimension);
+        limits
+    }
+}
+
+fn limit(text: &str) -> Result<u64, &'static str> {
+    let number = text.parse().ok().filter(|number: &f64| *number >= 0.0 && number.fract() == 0.0);
+    number.map(|number| number as u64).ok_or("expected a whole number, such as 20000000 or 2e10")
+}
+
 #[expect(clippy::large_enum_variant, reason = "a run has only one")]
 pub enum Input {
-    Mps(mps::Model),
+    Mps(mps::File),
     Nl(nl::File),
 }
 
 /// Reads a problem. A file whose name gives no format is tried as MPS.
-pub fn read(path: &Path) -> Result<Input, Failure> {
-    let extension = extension(path);
+pub fn read(path: &Path, limits: Limits) -> Result<Input, Failure> {
+    let (file, extension) = (formats::Input::file(path).with_limits(limits), extension(path));
     if extension == "nl" {
-        return Ok(Input::Nl(nl::read(path)?));
+        return Ok(Input::Nl(nl::read(file)?));
     }
-    mps::read(path).map(Input::Mps).map_err(|error| {
-        if is_mps(&extension) || matches!(error.cause, Cause::Io(_)) {
+    mps::read(file).map(Input::Mps).map_err(|error| {
+        if is_mps(&extension) || matches!(error.kind(), ErrorKind::Io(_) | ErrorKind::Limit) {
             error.into()
         } else {
             format!("{error} (it was tried as MPS, since its name does not end in .nl)").into()
@@ -50,10 +85,10 @@ impl Input {
     /// Whether some variable is not continuous.
     pub fn is_discrete(&self) -> bool {
         match self {
-            Self::Mps(mps::Model { problem, .. }) => {
+            Self::Mps(mps::File { problem, .. }) => {
                 (0..problem.variable_count()).any(|j| problem.kind(j) != VariableKind::Continuous)
             }
-            Self::Nl(file) => !file.integer_variables.is_empty(),
+            Self::Nl(file) => !file.model.integer_variables().is_empty(),
         }
     }
 

@@ -27,7 +27,7 @@ const COLUMNS: [(&str, usize); 10] = [
 /// A few lines on the problem, and on how it will be solved.
 pub fn opening(file: &Path, input: &Input, settings: &Settings) -> Vec<String> {
     let (name, sense, variables, rows, class, details, usual) = match input {
-        Input::Mps(mps::Model { problem, .. }) => {
+        Input::Mps(mps::File { problem, .. }) => {
             let in_a = counted(problem.constraints().nnz(), "nonzero");
             let (class, details) = match problem.quadratic().nnz() {
                 0 => ("a linear objective", format!(", {in_a} in A")),

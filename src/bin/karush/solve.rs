@@ -9,7 +9,7 @@ use karush::{Solution, Solver, Status};
 
 use crate::console::{self, Stream};
 use crate::flags::{SettingsFlags, Setup};
-use crate::input::Input;
+use crate::input::{Input, LimitFlags};
 use crate::log::{self, IterationLog};
 use crate::summary::Summary;
 use crate::wording::labelled;
@@ -50,6 +50,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     search: bilevel::Flags,
+
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 impl Arguments {
@@ -80,10 +83,12 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     }
 
     let started = Instant::now();
-    let mut model = input::read(file)?;
+    let limits = arguments.limits.limits();
+    let mut model = input::read(file, limits)?;
     let (reading_time, problem) = (started.elapsed(), &model.outline());
     let (flags, json) = (&arguments.search, arguments.json);
-    let task = bilevel::Task { file, settings, flags, output: output.as_deref(), json, log };
+    let task =
+        bilevel::Task { file, limits, settings, flags, output: output.as_deref(), json, log };
     if let Some(finished) = task.solve(&model)? {
         return task.deliver(finished);
     }

@@ -16,10 +16,10 @@ use self::quadratic::Quadratic;
 use self::record::{Record, keyword};
 use self::rows::{Role, Rows};
 use self::section::{QUADRATIC_CONSTRAINT, Section};
-use super::{Form, Model};
-use crate::input::Text;
+use super::{File, Form};
+use crate::text::Text;
 use crate::warning::Warnings;
-use crate::{Cause, ReadError};
+use crate::{Cause, Limits, ReadError};
 
 const REPEATED: &str = "gives a value for the second time; the first one counts";
 const FURTHER_SET: &str = "is not the first set of its section, and is ignored";
@@ -39,7 +39,7 @@ const MAXIMIZE_COMMENT: &str = "*SENSE:Maximize";
 
 /// Free form comes first because it also reads fixed files, unless they have spaces in names or
 /// leave a column's name blank. If both fail, the one that got further is likely the right one.
-pub fn either_form(text: &Text) -> Result<Model, ReadError> {
+pub fn either_form(text: &Text, limits: Limits) -> Result<File, ReadError> {
     if text.content.trim_ascii().is_empty() {
         return Err(Cause::Empty.into());
     }
@@ -47,6 +47,8 @@ pub fn either_form(text: &Text) -> Result<Model, ReadError> {
         let further = |fixed: ReadError| if fixed.line > free.line { fixed } else { free };
         Reader::scan(text, Form::Fixed).map_err(further)
     })?;
+    limits.check_dimension(reader.rows.count(), "rows")?;
+    limits.check_dimension(reader.columns.names().len(), "variables")?;
     reader.finish()
 }
 
@@ -190,7 +192,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn finish(self) -> Result<Model, ReadError> {
+    fn finish(self) -> Result<File, ReadError> {
         let Self { name, mut sense, rows, columns, quadratic, mut warnings, .. } = self;
         if let (None, Some(line)) = (sense, self.maximize_comment_line) {
             let message = "is only a comment, but the objective is maximized as it says; \
@@ -205,7 +207,7 @@ impl<'a> Reader<'a> {
             .quadratic(Stored::Upper, quadratic.finish(columns.names(), &mut warnings)?);
         let (builder, matrix) = columns.finish(builder, &mut warnings);
         let problem = rows.finish(builder, matrix, variables)?.build().map_err(Cause::Problem)?;
-        Ok(Model { problem, warnings: warnings.in_file_order() })
+        Ok(File { problem, warnings: warnings.in_file_order() })
     }
 }
 

@@ -81,6 +81,10 @@ pub struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
+    pub fn count(&self) -> usize {
+        self.constraints.len()
+    }
+
     pub fn choose_objective(&mut self, name: &'a str, line: usize) -> Result<(), Cause> {
         let earlier = self.objective.or(self.chosen_objective.map(|(name, _)| name));
         if earlier.is_some_and(|earlier| earlier != name) {

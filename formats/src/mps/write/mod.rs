@@ -4,9 +4,6 @@ mod number;
 mod row;
 mod sections;
 
-use std::io;
-use std::path::PathBuf;
-
 use foldhash::HashSet;
 use karush_core::problem::QuadraticProgram;
 
@@ -17,17 +14,9 @@ use crate::error::excerpt;
 /// The width of a name in fixed form.
 const NAME_WIDTH: usize = 8;
 
-/// Why a problem was not written.
+/// What MPS cannot hold.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each variant's message explains its fields")]
-pub enum WriteError {
-    #[error("{}: {error}", path.display())]
-    File { path: PathBuf, error: io::Error },
-
-    #[error("{0}")]
-    Stream(io::Error),
-
+pub enum Unfit {
     #[error("the {kind} name {name:?} cannot be written as MPS: {reason}")]
     Name { kind: &'static str, name: String, reason: &'static str },
 
@@ -51,11 +40,11 @@ pub struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(problem: &'a QuadraticProgram, form: Form) -> Result<Self, WriteError> {
+    pub fn new(problem: &'a QuadraticProgram, form: Form) -> Result<Self, Unfit> {
         let name = problem.name();
         if name.contains(char::is_control) || name != name.trim_ascii() {
             let reason = "it has a control character, or a blank at one end";
-            return Err(WriteError::Name { kind: "problem", name: excerpt(name), reason });
+            return Err(Unfit::Name { kind: "problem", name: excerpt(name), reason });
         }
         let variable_names: Vec<_> =
             (0..problem.variable_count()).map(|column| problem.variable_name(column)).collect();
@@ -70,14 +59,14 @@ impl<'a> Plan<'a> {
 
         let rows = problem.row_bounds().iter().zip(&row_names).map(|((lower, upper), name)| {
             if lower > upper {
-                return Err(WriteError::CrossedRow { name: name.clone(), lower, upper });
+                return Err(Unfit::CrossedRow { name: name.clone(), lower, upper });
             }
             Ok(Row::between(lower, upper, form))
         });
         let rows = rows.collect::<Result<_, _>>()?;
         let plan = Self { problem, form, variable_names, row_names, rows, objective, set };
         let too_long = plan.numbers().find(|&value| !number::fits(value, form));
-        too_long.map_or(Ok(plan), |value| Err(WriteError::Number { value }))
+        too_long.map_or(Ok(plan), |value| Err(Unfit::Number { value }))
     }
 
     fn numbers(&self) -> impl Iterator<Item = f64> {
@@ -93,12 +82,12 @@ fn checked_names<'n>(
     kind: &'static str,
     names: &'n [String],
     form: Form,
-) -> Result<HashSet<&'n str>, WriteError> {
+) -> Result<HashSet<&'n str>, Unfit> {
     let mut seen = HashSet::default();
     for name in names {
         let is_repeat = !seen.insert(name.as_str());
         if let Some(reason) = flaw(name, form).or(is_repeat.then_some("it is used twice")) {
-            return Err(WriteError::Name { kind, name: name.clone(), reason });
+            return Err(Unfit::Name { kind, name: name.clone(), reason });
         }
     }
     Ok(seen)

@@ -37,13 +37,13 @@ pub fn run(arguments: &[OsString]) -> Result<ExitCode, Failure> {
         arguments.split_first().ok_or("usage: karush STUB -AMPL [name=value]...")?;
     let words: Vec<_> = words.iter().map(|word| word.to_string_lossy().into_owned()).collect();
     let from_environment = env::var_os(ENVIRONMENT).unwrap_or_default();
-    let Options { mut settings, is_quiet, warnings } =
+    let Options { mut settings, limits, is_quiet, warnings } =
         Options::parse(&from_environment.to_string_lossy(), &words)?;
     warnings.iter().for_each(console::warning);
     let (registry, _) = plugins::load(&mut settings)?;
 
     let [problem, answer_path] = ["nl", "sol"].map(|extension| beside(stub, extension));
-    let mut file = nl::read(&problem)?;
+    let mut file = nl::read(karush::formats::Input::file(&problem).with_limits(limits))?;
     let given = BOUND_SUFFIXES.map(|name| file.suffix(&format!("{name}_in"), Target::Variables));
     let sum = |a: Vec<f64>, b: Vec<f64>| a.iter().zip(b).map(|(a, b)| a + b).collect();
     file.model.outline_mut().start_z = given.into_iter().flatten().reduce(sum).unwrap_or_default();
@@ -52,6 +52,7 @@ pub fn run(arguments: &[OsString]) -> Result<ExitCode, Failure> {
     let (input, flags) = (Input::Nl(file), &bilevel::Flags::default());
     let task = bilevel::Task {
         file: &problem,
+        limits,
         settings: &settings,
         flags,
         output: None,
@@ -73,7 +74,7 @@ pub fn run(arguments: &[OsString]) -> Result<ExitCode, Failure> {
             answer(file.model.outline(), &solution)
         }
     };
-    nl::write_solution(&answer_path, &file, &answer)
+    nl::write_solution(&file, &answer, &answer_path)
         .map_err(|error| destination::unwritable(&answer_path, error))?;
     log.note([""].into_iter().chain(answer.message.lines()));
     // The caller reads the outcome from the file, and takes any other exit status for a crash.
@@ -83,7 +84,8 @@ pub fn run(arguments: &[OsString]) -> Result<ExitCode, Failure> {
 /// The stub's file with this extension. A stub may hold dots of its own, and may end in `.nl`.
 fn beside(stub: &OsString, extension: &str) -> PathBuf {
     let mut path = PathBuf::from(stub);
-    match path.extension().is_some_and(|given| given == "nl") {
+    match path.extension().is_some_and(|given| given.eq_ignore_ascii_case("nl")) {
+        true if extension == "nl" => true,
         true => path.set_extension(extension),
         false => path.add_extension(extension),
     };

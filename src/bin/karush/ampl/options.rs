@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use karush::formats::Limits;
 use karush::{Settings, UnknownName, files};
 
 use crate::Failure;
@@ -26,9 +27,17 @@ const SWITCHES: [(&str, &str, [&str; 2]); 3] = [
 const VERBOSITY: [&str; 2] = ["print_level", "outlev"];
 /// What callers pass that changes nothing here.
 const IDLE: [&str; 3] = ["wantsol", "sb", "solver"];
+const LIMITS: [&str; 3] = ["max_bytes", "max_expansion", "max_dimension"];
+/// An unknown name this many edits from a known one is a slip. Any other may be another solver's.
+const MOST_EDITS: usize = 2;
+/// A name up to this length is allowed only one edit, since two can make it almost any other.
+const SHORT_NAME: usize = 4;
+/// Ipopt's options that are that near, and no slips.
+const LOOKALIKES: [&str; 1] = ["nu_init"];
 
 pub struct Options {
     pub settings: Settings,
+    pub limits: Limits,
     pub is_quiet: bool,
     pub warnings: Vec<String>,
 }
@@ -36,9 +45,10 @@ pub struct Options {
 impl Options {
     /// The options in the environment's text, overridden by those among the arguments.
     pub fn parse(environment: &str, arguments: &[String]) -> Result<Self, Failure> {
-        let mut given = pairs(words(environment))?;
+        let mut given = pairs(words(environment)?)?;
         given.extend(pairs(arguments.iter().flat_map(|argument| split_at_equals(argument)))?);
         let (mut values, mut is_quiet, mut warnings) = (BTreeMap::new(), false, Vec::new());
+        let mut limits = Limits::default();
         let known = serde_json::to_value(Settings::default())?;
         for (name, value) in &given {
             let name = &*name.to_lowercase();
@@ -58,23 +68,27 @@ impl Options {
             } else if let Some((_, setting, [on, off])) =
                 SWITCHES.iter().find(|known| known.0 == name)
             {
-                if value != on && value != off {
+                let value = value.to_lowercase();
+                if value != *on && value != *off {
                     return Err(
                         format!("the option {name} is {value}, but must be {on} or {off}").into()
                     );
                 }
-                set(setting, (value == on).to_string())?;
+                set(setting, (value == *on).to_string())?;
             } else if VERBOSITY.contains(&name) {
-                let level = value.parse::<u32>();
-                is_quiet = level.map_err(|_| {
-                    format!("the option {name} is {value}, but must be a whole number")
-                })? == 0;
+                is_quiet = whole::<u32>(name, value)? == 0;
+            } else if name == "max_bytes" {
+                limits.max_bytes = whole(name, value)?;
+            } else if name == "max_expansion" {
+                limits.max_expansion = whole(name, value)?;
+            } else if name == "max_dimension" {
+                limits.max_dimension = whole(name, value)?;
             } else if name == "plugins" {
                 set(name, format!("[{}]", toml::Value::from(value.as_str())))?;
             } else if known.get(name.split('.').next().unwrap_or(name)).is_some() {
                 set(name, literal(value))?;
             } else if !IDLE.contains(&name) {
-                let warning = ignored(name, &known);
+                let warning = ignored(name, &known)?;
                 if !warnings.contains(&warning) {
                     warnings.push(warning);
                 }
@@ -83,16 +97,33 @@ impl Options {
         let text: String =
             values.iter().map(|(name, value)| format!("{name} = {value}\n")).collect();
         let settings = files::parse_settings(&text).map_err(|error| error.cause)?;
-        Ok(Self { settings, is_quiet, warnings })
+        Ok(Self { settings, limits, is_quiet, warnings })
     }
 }
 
-fn ignored(name: &str, settings: &serde_json::Value) -> String {
+fn whole<T: std::str::FromStr>(name: &str, value: &str) -> Result<T, String> {
+    let number = literal(value).parse();
+    number.map_err(|_| format!("the option {name} is {value}, but must be a whole number"))
+}
+
+/// The warning for a name that may be another solver's, or the error for a misspelt one.
+fn ignored(name: &str, settings: &serde_json::Value) -> Result<String, String> {
     let own = settings.as_object().into_iter().flat_map(|fields| fields.keys().map(String::as_str));
     let foreign = RENAMED.map(|known| known.0).into_iter().chain(SWITCHES.map(|known| known.0));
-    let unknown = UnknownName::new("option", name, own.chain(foreign).chain(VERBOSITY));
+    let known: Vec<_> = own.chain(foreign).chain(VERBOSITY).chain(LIMITS).collect();
+    let (head, rest) = name.split_at(name.find('.').unwrap_or(name.len()));
+    let edits = known.iter().map(|known| (strsim::osa_distance(head, known), known));
+    let most = if head.len() > SHORT_NAME { MOST_EDITS } else { 1 };
+    let is_slip = |&(edits, _): &(usize, _)| edits <= most;
+    if let Some((_, meant)) = edits.min().filter(is_slip).filter(|_| !LOOKALIKES.contains(&name)) {
+        return Err(format!("there is no option named {name:?}. Did you mean {meant}{rest}?"));
+    }
+    let unknown = UnknownName::new("option", name, known);
     let hint = unknown.nearest().map(|nearest| format!("; the nearest is {nearest}"));
-    format!("the option {name} is not one of Karush's, and is ignored{}", hint.unwrap_or_default())
+    Ok(format!(
+        "the option {name} is not one of Karush's, and is ignored{}",
+        hint.unwrap_or_default()
+    ))
 }
 
 /// A value as TOML. Fortran's `1d-6` is a number, and Python's `True` a switch.
@@ -108,7 +139,7 @@ fn literal(value: &str) -> String {
 }
 
 /// Splits at blanks and equals signs, except inside quotes.
-fn words(text: &str) -> Vec<String> {
+fn words(text: &str) -> Result<Vec<String>, Failure> {
     let (mut words, mut quote) = (vec![String::new()], None);
     for character in text.chars() {
         match (quote, character) {
@@ -118,8 +149,11 @@ fn words(text: &str) -> Vec<String> {
             _ => words.last_mut().into_iter().for_each(|word| word.push(character)),
         }
     }
+    if let Some(quote) = quote {
+        return Err(format!("the options open a quotation with {quote}, and never close it").into());
+    }
     words.retain(|word| !word.is_empty());
-    words
+    Ok(words)
 }
 
 /// The shell has already grouped an argument, so its value may hold blanks.

@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use karush::bilevel::{self, nonlinear};
-use karush::formats::{auxiliary, mps};
+use karush::formats::{self, Limits, auxiliary, mps};
 use karush::integer::{self, Solver};
 use karush::nonlinear::{NonlinearProblem, Outline};
 use karush::{Algorithm, Family, Point, QuadraticProgram, Settings, Status};
@@ -47,6 +47,7 @@ pub struct Flags {
 /// What the user wants done with a file.
 pub struct Task<'a> {
     pub file: &'a Path,
+    pub limits: Limits,
     pub settings: &'a Settings,
     pub flags: &'a Flags,
     pub output: Option<&'a Path>,
@@ -69,7 +70,7 @@ impl Task<'_> {
     pub fn solve(&self, input: &Input) -> Result<Option<Finished>, Failure> {
         let (warnings, algorithm) = (input.warnings(self.file), self.settings.chosen_algorithm());
         match input {
-            Input::Mps(mps::Model { problem, .. }) => {
+            Input::Mps(mps::File { problem, .. }) => {
                 let beside = || auxiliary::beside(self.file).filter(|_| !self.flags.no_aux);
                 if let Some(aux) = self.flags.aux.clone().or_else(beside) {
                     return self.solve_with_aux(problem, &aux, warnings).map(Some);
@@ -131,7 +132,7 @@ impl Task<'_> {
             )));
         }
         self.output.map_or(Ok(()), |output| destination::check(output, [aux]))?;
-        let levels = auxiliary::read(aux, model)?;
+        let levels = auxiliary::read(formats::Input::file(aux).with_limits(self.limits), model)?;
         warnings.extend(levels.warnings.iter().map(|one| format!("{}, {one}", aux.display())));
         warnings.iter().for_each(console::warning);
 

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::{env, thread};
 
 use karush::Settings;
-use karush::formats::replace_file;
+use karush::formats::{self, read_text, replace_file};
 use karush::plugins::Plugin;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -68,17 +68,17 @@ impl Manifest {
     /// The manifest in a folder, if there is one.
     pub fn read(folder: &Path) -> Result<Option<Self>, Failure> {
         let path = folder.join(FILE);
-        let parse = |text: &[u8]| -> Result<Self, Failure> {
-            let value: Value = serde_json::from_slice(text)?;
+        let parse = |text: &str| -> Result<Self, Failure> {
+            let value: Value = serde_json::from_str(text)?;
             match &value["version"] {
                 version if *version == VERSION => Ok(serde_json::from_value(value)?),
                 other => Err(format!("its version is {other}; this Karush reads {VERSION}").into()),
             }
         };
-        match fs::read(&path) {
+        match read_text(&path) {
             Ok(text) => parse(&text).map(Some).map_err(|cause| unusable(&path, cause)),
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-            Err(error) => Err(unusable(&path, error)),
+            Err(error) if error.kind() == formats::ErrorKind::Io(ErrorKind::NotFound) => Ok(None),
+            Err(error) => Err(error.into()),
         }
     }
 

@@ -19,6 +19,7 @@ use karush::{CancelFlag, lab};
 
 use crate::console::{self, Stream};
 use crate::flags::SettingsFlags;
+use crate::input::LimitFlags;
 use crate::interrupt::ENDED_BY_CTRL_C;
 use crate::wording::{counted, labelled};
 use crate::{Failure, plugins};
@@ -64,6 +65,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     flags: SettingsFlags,
+
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 #[derive(clap::Args)]
@@ -113,7 +117,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         true => std::process::exit(ENDED_BY_CTRL_C),
         false => flag.cancel(),
     });
-    let sweep = Sweep { settings, procedure, out, stop: &stop, progress };
+    let sweep = Sweep { settings, procedure, limits: arguments.limits, out, stop: &stop, progress };
     let runs = sweep::runs(&problems, &methods, arguments.shard);
     sweep.run(runs, plan.jobs.map_or(1, usize::from), &mut folder)?;
 

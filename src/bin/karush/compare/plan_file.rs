@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use karush::formats::read_text;
+use karush::formats::read_settings_text;
 use karush::{Settings, UnknownName, files};
 use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, Deserializer};
@@ -12,8 +12,8 @@ use crate::Failure;
 
 /// Reads a settings file that also has the keys of a plan. Its paths start from its folder.
 pub fn read(path: &Path) -> Result<(Plan, Settings), Failure> {
-    let (mut plan, mut settings) =
-        parse(&read_text(path)?).map_err(|fault| format!("{}, {fault}", path.display()))?;
+    let (mut plan, mut settings) = parse(&read_settings_text(path)?)
+        .map_err(|fault| format!("{}, {fault}", path.display()))?;
     let folder = path.parent().unwrap_or(path);
     for path in plan.problems.iter_mut().chain(&mut plan.out).chain(&mut settings.plugins) {
         *path = folder.join(&path);

@@ -93,6 +93,7 @@ impl Run<'_> {
 pub struct Sweep<'a> {
     pub settings: Settings,
     pub procedure: Procedure,
+    pub limits: crate::input::LimitFlags,
     pub out: &'a Path,
     pub stop: &'a CancelFlag,
     pub progress: Stream,
@@ -144,7 +145,7 @@ impl Sweep<'_> {
         settings.algorithm = Some(*algorithm);
         let named = |name: &String| (name != super::plan::NONE).then(|| name.clone());
         (settings.formulation, settings.backend) = (named(formulation), named(backend));
-        let job = Job { settings, procedure: self.procedure.clone() };
+        let job = Job { settings, procedure: self.procedure.clone(), limits: self.limits };
         let exports = self.out.join(SYSTEMS).join(run.file_stem());
         child::perform(&job, [&run.problem.path, &exports], self.stop)
             .map_err(|error| io::Error::other(format!("cannot start a run: {error}")))

@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use super::cells;
 use super::plan::Export;
 use super::tables::Row;
-use crate::input::Input;
+use crate::input::{Input, LimitFlags};
 use crate::{BAD_INPUT, Failure, destination, input, plugins};
 
 /// The hidden command that starts a worker.
@@ -46,6 +46,7 @@ pub struct Procedure {
 pub struct Job {
     pub settings: Settings,
     pub procedure: Procedure,
+    pub limits: LimitFlags,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -83,9 +84,9 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         _ = io::copy(&mut io::stdin(), &mut io::sink());
         process::exit(BAD_INPUT.into());
     });
-    let Job { mut settings, procedure } = serde_json::from_str(&line)?;
+    let Job { mut settings, procedure, limits } = serde_json::from_str(&line)?;
     let outcome = plugins::load(&mut settings).and_then(|(registry, _)| {
-        let problem = &input::read(&arguments.problem)?;
+        let problem = &input::read(&arguments.problem, limits.limits())?;
         require_one_continuous_level(problem, &arguments.problem)?;
         Worker { problem, registry: &registry, settings, procedure }.run(&arguments.exports)
     });

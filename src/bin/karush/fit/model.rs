@@ -4,7 +4,7 @@ use std::path::Path;
 
 use karush::Status;
 use karush::formats::table::Target;
-use karush::formats::{read_text, replace_file};
+use karush::formats::{Input, Limits, read_text, replace_file};
 use serde::{Deserialize, Serialize};
 
 use crate::{Failure, console, destination};
@@ -80,15 +80,18 @@ impl Model {
         console::unless_closed(written).map_err(|error| destination::unwritable(path, error))
     }
 
-    pub fn load(path: &Path) -> Result<Self, Failure> {
-        Self::parse(&read_text(path)?)
+    pub fn load(path: &Path, limits: Limits) -> Result<Self, Failure> {
+        Self::parse(&read_text(Input::file(path).with_limits(limits))?)
             .map_err(|cause| format!("{}: {cause}", path.display()).into())
     }
 
     fn parse(text: &str) -> Result<Self, String> {
         let foreign = "this is not a model that karush svm or karush huber saved";
         let Versioned { format, version, content } =
-            serde_json::from_str(text).map_err(|error| format!("{foreign} ({error})"))?;
+            serde_json::from_str(text).map_err(|error| match error.is_eof() {
+                true => format!("the file ends too soon, and may have been cut short ({error})"),
+                false => format!("{foreign} ({error})"),
+            })?;
         if format != FORMAT {
             return Err(foreign.into());
         }

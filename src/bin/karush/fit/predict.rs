@@ -1,12 +1,13 @@
 //! `karush predict`.
 
+use std::collections::HashMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use karush::Status;
 use karush::formats::replace_file;
-use karush::formats::table::{Selection, Source, is_same_class};
+use karush::formats::table::{File, Selection, is_same_class};
 use karush::structured::LinearModel;
 use serde_json::json;
 
@@ -53,7 +54,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let Arguments { data, output, .. } = arguments;
     let blame = |cause: String| format!("{}: {cause}", data.display());
-    let model = Model::load(&arguments.model)?;
+    let model = Model::load(&arguments.model, arguments.dialect.limits.limits())?;
     if model.status != Status::Optimal {
         console::warning(format!("the model comes from a fit that ended as {}", model.status));
     }
@@ -96,7 +97,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
 }
 
 /// Finds the model's features in a table, and the label if it is there.
-fn select(model: &Model, source: &Source, chosen: Option<usize>) -> Result<Selection, String> {
+fn select(model: &Model, source: &File, chosen: Option<usize>) -> Result<Selection, String> {
     let (count, target) = (model.weights.len(), model.kind.target());
     let selection =
         |features, label: Option<usize>| Selection::new(features, label.map(|j| (j, target)));
@@ -113,8 +114,9 @@ fn select(model: &Model, source: &Source, chosen: Option<usize>) -> Result<Selec
     if let Columns::Table { width: trained_width, features, label, names } = &model.columns {
         if let Some((trained, names)) = names.as_deref().zip(source.names()).filter(|(a, b)| a != b)
         {
+            let header = Header::new(names);
             let column = |&j: &usize| {
-                named(names, &trained[j])?.ok_or_else(|| {
+                header.find(&trained[j])?.ok_or_else(|| {
                     format!(
                         "the model needs the column {:?}, which the header does not name",
                         trained[j]
@@ -124,7 +126,7 @@ fn select(model: &Model, source: &Source, chosen: Option<usize>) -> Result<Selec
             let features = features.iter().map(column).collect::<Result<_, _>>()?;
             return Ok(selection(
                 features,
-                chosen.map_or_else(|| named(names, &trained[*label]), |j| Ok(Some(j)))?,
+                chosen.map_or_else(|| header.find(&trained[*label]), |j| Ok(Some(j)))?,
             ));
         }
         if width == *trained_width && chosen.is_none_or(|chosen| chosen == *label) {
@@ -153,14 +155,29 @@ fn select(model: &Model, source: &Source, chosen: Option<usize>) -> Result<Selec
     }
 }
 
-/// The one column with this name. Letter case matters only where it tells two names apart.
-fn named(names: &[String], wanted: &str) -> Result<Option<usize>, String> {
-    let is_exact = names.iter().any(|name| name == wanted);
-    let is_it =
-        |name: &String| name == wanted || !is_exact && name.to_lowercase() == wanted.to_lowercase();
-    match names.iter().filter(|name| is_it(name)).count() {
-        0 | 1 => Ok(names.iter().position(is_it)),
-        _ => Err(format!("several columns are named {wanted:?}")),
+/// The columns by their names in lower case.
+struct Header<'a>(HashMap<String, Vec<(usize, &'a str)>>);
+
+impl<'a> Header<'a> {
+    fn new(names: &'a [String]) -> Self {
+        let mut columns: HashMap<_, Vec<_>> = HashMap::new();
+        for (column, name) in names.iter().enumerate() {
+            columns.entry(name.to_lowercase()).or_default().push((column, name.as_str()));
+        }
+        Self(columns)
+    }
+
+    /// The one column with this name. Letter case matters only where it tells two names apart.
+    fn find(&self, wanted: &str) -> Result<Option<usize>, String> {
+        let mut found = self.0.get(&wanted.to_lowercase()).cloned().unwrap_or_default();
+        if found.iter().any(|&(_, name)| name == wanted) {
+            found.retain(|&(_, name)| name == wanted);
+        }
+        match found[..] {
+            [] => Ok(None),
+            [(column, _)] => Ok(Some(column)),
+            _ => Err(format!("several columns are named {wanted:?}")),
+        }
     }
 }
 

@@ -3,11 +3,13 @@
 use std::path::Path;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use karush::formats::table::{Cells, Decimal, Dialect, Selection, Source, Target};
+use karush::formats::Input;
+use karush::formats::table::{self, Cells, Decimal, Dialect, File, Selection, Target};
 use karush::nalgebra::DMatrix;
 use karush::sprs::CsMat;
 use karush::structured::Features;
 
+use crate::input::LimitFlags;
 use crate::{Failure, console};
 
 pub const TABLE: &str = "Table";
@@ -31,14 +33,17 @@ pub struct DialectFlags {
     /// The decimal mark [default: detected]
     #[arg(long, value_name = "point|comma", value_parser = decimal, help_heading = TABLE)]
     decimal: Option<Decimal>,
+
+    #[command(flatten)]
+    pub limits: LimitFlags,
 }
 
 impl DialectFlags {
-    pub fn open(&self, path: &Path) -> Result<Source, Failure> {
+    pub fn open(&self, path: &Path) -> Result<File, Failure> {
         let mut dialect = Dialect::default();
         (dialect.header, dialect.skip) = (self.header, self.skip);
         (dialect.delimiter, dialect.decimal) = (self.delimiter, self.decimal);
-        Ok(Source::open(path, &dialect)?)
+        Ok(table::read(Input::file(path).with_limits(self.limits.limits()), &dialect)?)
     }
 }
 
@@ -71,7 +76,7 @@ pub struct Outcomes {
 
 /// Reads the rows, and prints any warnings. A LIBSVM file is cut or padded to `width` features.
 pub fn read(
-    (path, source): (&Path, Source),
+    (path, source): (&Path, File),
     selection: &Selection,
     width: Option<usize>,
 ) -> Result<(Features, Outcomes), Failure> {
@@ -81,21 +86,22 @@ pub fn read(
         warnings
             .push("column 1 has no name, so it is taken for the rows' names and left out".into());
     }
-    let table = source.read(selection)?;
+    let table = source.select(selection)?;
     warnings.extend(table.warnings.iter().map(ToString::to_string));
-    let (features, first_index) = match table.features {
+    let first_index = table.first_index;
+    let features = match table.features {
         Cells::Dense(cells) => {
-            (DMatrix::from_row_slice(table.rows, selection.features.len(), &cells).into(), None)
+            DMatrix::from_row_slice(table.rows, selection.features.len(), &cells).into()
         }
-        Cells::Sparse { matrix, first_index } => {
+        Cells::Sparse(matrix) => {
             let width = width.unwrap_or(matrix.cols());
             if matrix.cols() > width {
-                let last = width + first_index - 1;
+                let last = width + first_index.unwrap_or(1) - 1;
                 warnings.push(format!(
                     "the model has no feature after index {last}, so those count for nothing"
                 ));
             }
-            (with_width(matrix, width).into(), Some(first_index))
+            with_width(matrix, width).into()
         }
     };
     let warnings: Vec<_> =
@@ -115,13 +121,13 @@ fn with_width(matrix: CsMat<f64>, width: usize) -> CsMat<f64> {
 }
 
 /// Pandas and R write the rows' names or numbers first, in a column that has no name.
-pub fn has_row_names(source: &Source) -> bool {
+pub fn has_row_names(source: &File) -> bool {
     source.names().is_some_and(|names| names.len() > 1 && names[0].is_empty())
 }
 
 /// The columns of a training table. Those that have no other part are the features.
 pub fn select(
-    source: &Source,
+    source: &File,
     (label, target): (Option<&str>, Target),
     weights: Option<&str>,
     ignored: &[String],

@@ -8,18 +8,18 @@ use super::source::Source;
 use crate::Cause;
 
 #[derive(Clone, Copy)]
-pub(super) enum Limits {
+pub(super) enum RowLimits {
     Between(f64, f64),
     /// The row complements this variable.
     Complements(usize),
 }
 
-pub(super) fn of_rows(source: &mut Source<'_>, header: &Header) -> Result<Vec<Limits>, Cause> {
+pub(super) fn of_rows(source: &mut Source<'_>, header: &Header) -> Result<Vec<RowLimits>, Cause> {
     let read_row = |_| {
         source.record()?;
         match source.key()? {
-            b'5' => complemented_variable(source, header.variables).map(Limits::Complements),
-            key => interval(source, key).map(|(lower, upper)| Limits::Between(lower, upper)),
+            b'5' => complemented_variable(source, header.variables).map(RowLimits::Complements),
+            key => interval(source, key).map(|(lower, upper)| RowLimits::Between(lower, upper)),
         }
     };
     (0..header.rows).map(read_row).collect()

@@ -1,0 +1,8 @@
+#![no_main]
+
+#[path = "../../formats/tests/hard_input/checks/nl.rs"]
+mod checks;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    checks::check(bytes);
+});
