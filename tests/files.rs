@@ -55,6 +55,28 @@ fn a_bad_setting_is_refused_with_its_line_and_cause() {
 }
 
 #[test]
+fn damaged_settings_are_refused_with_a_line_or_can_be_written_again() {
+    let text = "version = 1\nalgorithm = 'pdco' # é\nregularizer = 'l1=0.5'\n\
+                pdco = { least_mu = 1e-9 }\n[options.k2.5]\nkey = 12\n";
+    let (mut random, mut accepted) = (fastrand::Rng::with_seed(1), 0);
+    let splinters: Vec<_> = "019.-=,'\"[]{}#`\né".chars().collect();
+    for _ in 0..1000 {
+        let mut letters: Vec<_> = text.chars().collect();
+        let (start, length) = (random.usize(..letters.len() - 1), random.usize(..3));
+        letters.splice(start..start + length, random.choice(&splinters).copied());
+        match parse_settings(&String::from_iter(letters)) {
+            Err(error) => assert!(error.line.is_some()),
+            Ok(read) => {
+                assert_eq!(parse_settings(&toml::to_string(&read).unwrap()).unwrap(), read);
+                accepted += 1;
+            }
+        }
+    }
+    assert!(accepted > 20, "{accepted}");
+    assert!(parse_settings(&format!("plugins = {}", "[".repeat(100_000))).is_err());
+}
+
+#[test]
 fn settings_saved_on_windows_are_read() {
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("settings.toml");

@@ -63,6 +63,16 @@ impl ReadError {
         Self { path: path.map(Into::into), ..self }
     }
 
+    /// Says why a line of the wrong shape was split by places and not at blanks.
+    pub(crate) fn in_fixed_form(self, misfit: Option<usize>) -> Self {
+        match (&*self.cause, misfit) {
+            (Cause::Syntax { .. }, Some(misfit)) => {
+                Self { cause: Cause::InFixedForm { misfit, cause: self.cause }.into(), ..self }
+            }
+            _ => self,
+        }
+    }
+
     /// Adds the column, which is counted from zero here.
     pub(crate) fn in_column(self, column: usize, names: Option<&[String]>) -> Self {
         let column_name = names.and_then(|names| names.get(column)).map(|name| excerpt(name));
@@ -187,6 +197,12 @@ pub(crate) enum Cause {
     #[error("the suffix level makes this a bilevel problem, but {reason}")]
     Levels { reason: String },
 
+    #[error(
+        "{cause}. The file was read in fixed form, since line {misfit} does not fit free form, so \
+         each field must keep to its place; or else take the spaces out of the names"
+    )]
+    InFixedForm { misfit: usize, cause: Box<Cause> },
+
     #[error("at byte {offset}: {cause}")]
     AtByte { offset: usize, cause: Box<Cause> },
 
@@ -216,7 +232,7 @@ impl Cause {
             Empty | Truncated { .. } | Unfinished { .. } | Count { .. } => ErrorKind::Truncated,
             Packed { .. } | Utf32 | Unsupported { .. } | Feature { .. } => ErrorKind::Unsupported,
             Table(Fault::LargeIndex { .. }) => ErrorKind::Limit,
-            AtByte { cause, .. } => cause.kind(),
+            AtByte { cause, .. } | InFixedForm { cause, .. } => cause.kind(),
             _ => ErrorKind::Invalid,
         }
     }

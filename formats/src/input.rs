@@ -114,36 +114,36 @@ struct Unpacker<'a> {
 impl Unpacker<'_> {
     /// A pipe gives its `length` as zero.
     fn read(&self, mut source: impl Read, length: u64) -> Result<Vec<u8>, Cause> {
-        let mut bytes = Vec::new();
-        append(&mut bytes, &mut source, HEAD_BYTES)?;
+        let mut bytes = read_head(&mut source)?;
         if bytes.starts_with(GZIP_MAGIC) {
-            return self.inflate(bytes.as_slice().chain(source), length);
+            return self.inflate(bytes.as_slice().chain(source));
         }
         self.check_head(&bytes)?;
         self.limits.check_bytes(length.max(bytes.len() as u64))?;
         let rest = usize::try_from(length).unwrap_or(usize::MAX).saturating_sub(bytes.len());
-        bytes.try_reserve_exact(rest)?;
-        while append(&mut bytes, &mut source, STEP_BYTES)? {
+        // One byte more lets the end be found without growing.
+        bytes.try_reserve_exact(rest.saturating_add(1))?;
+        while append(&mut bytes, &mut source)? {
             self.limits.check_bytes(bytes.len() as u64)?;
         }
         Ok(bytes)
     }
 
-    fn inflate(&self, source: impl Read, length: u64) -> Result<Vec<u8>, Cause> {
+    fn inflate(&self, source: impl Read) -> Result<Vec<u8>, Cause> {
         let blame = |error: io::Error| match error.kind() {
             io::ErrorKind::OutOfMemory => error.into(),
             _ if error.raw_os_error().is_some() => error.into(),
             _ => Cause::Gzip(error),
         };
-        // What is left of this allowance tells how much a pipe has given.
-        let (mut decoder, mut bytes) = (MultiGzDecoder::new(source.take(u64::MAX)), Vec::new());
-        append(&mut bytes, &mut decoder, HEAD_BYTES).map_err(blame)?;
+        // What is left of this allowance tells how much the source has given.
+        let mut decoder = MultiGzDecoder::new(source.take(u64::MAX));
+        let mut bytes = read_head(&mut decoder).map_err(blame)?;
         self.check_head(&bytes)?;
         loop {
-            let packed = length.max(u64::MAX - decoder.get_ref().limit());
+            let packed = u64::MAX - decoder.get_ref().limit();
             self.limits.check_bytes(bytes.len() as u64)?;
             self.limits.check_expansion(packed, bytes.len() as u64)?;
-            if !append(&mut bytes, &mut decoder, STEP_BYTES).map_err(blame)? {
+            if !append(&mut bytes, &mut decoder).map_err(blame)? {
                 return Ok(bytes);
             }
         }
@@ -163,9 +163,18 @@ impl Unpacker<'_> {
     }
 }
 
-/// Appends up to `most` bytes, and returns whether there were any.
-fn append(bytes: &mut Vec<u8>, source: impl Read, most: u64) -> io::Result<bool> {
-    Ok(source.take(most).read_to_end(bytes)? > 0)
+fn read_head(source: impl Read) -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    source.take(HEAD_BYTES).read_to_end(&mut head)?;
+    Ok(head)
+}
+
+/// Appends more bytes, and returns whether there were any.
+fn append(bytes: &mut Vec<u8>, source: impl Read) -> io::Result<bool> {
+    // Left to grow the vector itself, `read_to_end` can abort for want of memory.
+    bytes.try_reserve(1)?;
+    let room = (bytes.capacity() - bytes.len()) as u64;
+    Ok(source.take(STEP_BYTES.min(room)).read_to_end(bytes)? > 0)
 }
 
 #[cfg(test)]

@@ -26,6 +26,16 @@ def test_each_kind_of_file_gets_the_answer_of_the_command(models, name):
     assert list(result.x) == list(result.values.values()) == expected["x"]
 
 
+def test_the_limits_on_files_can_be_moved(models):
+    with pytest.raises(ValueError, match="raise max_bytes"):
+        karush.solve_file(models / "diet.mps", max_bytes=100)
+    assert karush.solve_file(models / "diet.mps", max_bytes=1e10).status == "optimal"
+    assert (
+        "raise max_dimension"
+        in karush.compare(models / "diet.mps", max_dimension=1).results["reason"][0]
+    )
+
+
 def test_the_aux_file_can_be_named_or_ignored(models, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(models / "subsidy.mps", "-alone.mps")

@@ -2,6 +2,7 @@
 
 mod errors;
 mod files;
+mod hard_input;
 mod json;
 mod nonlinear;
 #[cfg(unix)]

@@ -30,6 +30,13 @@ fn a_file_cut_anywhere_is_refused() {
 }
 
 #[test]
+fn spaces_in_names_beside_a_number_too_wide_for_its_place_are_blamed() {
+    let columns = "    x 0       cost              1.71038843741633  c 1              0.64925";
+    let text = format!("ROWS\n N  cost\n L  c 1\nCOLUMNS\n{columns}\nENDATA\n");
+    refused(&text, 5, "fixed form, since line 3 does not fit free form");
+}
+
+#[test]
 fn nan_is_refused_everywhere() {
     for line in ["\n y low", "RHS\n b low", "RANGES\n b low", "BOUNDS\n UP b x", "QMATRIX\n x x"] {
         refused(&small(&format!("{line} NaN")), 10, "expected a number, found \"NaN\"");

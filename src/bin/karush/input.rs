@@ -10,6 +10,7 @@ use karush::{Error, QuadraticProgram, Solution, Solver, VariableKind, files};
 use serde::{Deserialize, Serialize};
 
 use crate::Failure;
+use crate::shortage::while_reading;
 
 const LIMITS: &str = "Limits on files";
 
@@ -55,9 +56,9 @@ pub enum Input {
 pub fn read(path: &Path, limits: Limits) -> Result<Input, Failure> {
     let (file, extension) = (formats::Input::file(path).with_limits(limits), extension(path));
     if extension == "nl" {
-        return Ok(Input::Nl(nl::read(file)?));
+        return Ok(Input::Nl(while_reading(path, || nl::read(file))?));
     }
-    mps::read(file).map(Input::Mps).map_err(|error| {
+    while_reading(path, || mps::read(file)).map(Input::Mps).map_err(|error| {
         if is_mps(&extension) || matches!(error.kind(), ErrorKind::Io(_) | ErrorKind::Limit) {
             error.into()
         } else {

@@ -20,6 +20,7 @@ pub(crate) mod list;
 pub(crate) mod log;
 pub(crate) mod plugins;
 pub(crate) mod reference;
+pub(crate) mod shortage;
 pub(crate) mod solve;
 pub(crate) mod summary;
 pub(crate) mod wording;

@@ -1,7 +1,6 @@
 //! What the files of an experiment say.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
 use std::path::Path;
 
 use serde_json::Value;
@@ -227,11 +226,12 @@ fn read_record(path: &Path) -> Result<Value, ReportError> {
     if !path.exists() {
         return Ok(Value::Null);
     }
-    let bytes = fs::read(path).map_err(|cause| ReportError::Read { path: path.into(), cause })?;
-    if bytes.trim_ascii().is_empty() {
+    let text = crate::formats::read_text(path)
+        .map_err(|error| malformed(error.line.unwrap_or(1) as u64, error.reason()))?;
+    if text.trim_ascii().is_empty() {
         return Ok(Value::Null);
     }
-    let record: Value = serde_json::from_slice(&bytes)
+    let record: Value = serde_json::from_str(&text)
         .map_err(|error| malformed(error.line() as u64, error.to_string()))?;
     match record["version"].as_u64() {
         Some(version) if version > VERSION => {

@@ -44,7 +44,9 @@ pub fn either_form(text: &Text, limits: Limits) -> Result<File, ReadError> {
         return Err(Cause::Empty.into());
     }
     let reader = Reader::scan(text, Form::Free).or_else(|free| {
-        let further = |fixed: ReadError| if fixed.line > free.line { fixed } else { free };
+        let further = |fixed: ReadError| {
+            if fixed.line > free.line { fixed.in_fixed_form(free.line) } else { free }
+        };
         Reader::scan(text, Form::Fixed).map_err(further)
     })?;
     limits.check_dimension(reader.rows.count(), "rows")?;

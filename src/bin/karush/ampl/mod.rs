@@ -43,7 +43,8 @@ pub fn run(arguments: &[OsString]) -> Result<ExitCode, Failure> {
     let (registry, _) = plugins::load(&mut settings)?;
 
     let [problem, answer_path] = ["nl", "sol"].map(|extension| beside(stub, extension));
-    let mut file = nl::read(karush::formats::Input::file(&problem).with_limits(limits))?;
+    let source = karush::formats::Input::file(&problem).with_limits(limits);
+    let mut file = crate::shortage::while_reading(&problem, || nl::read(source))?;
     let given = BOUND_SUFFIXES.map(|name| file.suffix(&format!("{name}_in"), Target::Variables));
     let sum = |a: Vec<f64>, b: Vec<f64>| a.iter().zip(b).map(|(a, b)| a + b).collect();
     file.model.outline_mut().start_z = given.into_iter().flatten().reduce(sum).unwrap_or_default();

@@ -132,7 +132,8 @@ impl Task<'_> {
             )));
         }
         self.output.map_or(Ok(()), |output| destination::check(output, [aux]))?;
-        let levels = auxiliary::read(formats::Input::file(aux).with_limits(self.limits), model)?;
+        let source = formats::Input::file(aux).with_limits(self.limits);
+        let levels = crate::shortage::while_reading(aux, || auxiliary::read(source, model))?;
         warnings.extend(levels.warnings.iter().map(|one| format!("{}, {one}", aux.display())));
         warnings.iter().for_each(console::warning);
 

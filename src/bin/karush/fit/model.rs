@@ -7,6 +7,7 @@ use karush::formats::table::Target;
 use karush::formats::{Input, Limits, read_text, replace_file};
 use serde::{Deserialize, Serialize};
 
+use crate::shortage::while_reading;
 use crate::{Failure, console, destination};
 
 const FORMAT: &str = "karush-model";
@@ -81,7 +82,8 @@ impl Model {
     }
 
     pub fn load(path: &Path, limits: Limits) -> Result<Self, Failure> {
-        Self::parse(&read_text(Input::file(path).with_limits(limits))?)
+        let text = read_text(Input::file(path).with_limits(limits))?;
+        while_reading(path, || Self::parse(&text))
             .map_err(|cause| format!("{}: {cause}", path.display()).into())
     }
 

@@ -10,6 +10,7 @@ use karush::sprs::CsMat;
 use karush::structured::Features;
 
 use crate::input::LimitFlags;
+use crate::shortage::while_reading;
 use crate::{Failure, console};
 
 pub const TABLE: &str = "Table";
@@ -43,7 +44,8 @@ impl DialectFlags {
         let mut dialect = Dialect::default();
         (dialect.header, dialect.skip) = (self.header, self.skip);
         (dialect.delimiter, dialect.decimal) = (self.delimiter, self.decimal);
-        Ok(table::read(Input::file(path).with_limits(self.limits.limits()), &dialect)?)
+        let input = Input::file(path).with_limits(self.limits.limits());
+        Ok(while_reading(path, || table::read(input, &dialect))?)
     }
 }
 
@@ -86,10 +88,10 @@ pub fn read(
         warnings
             .push("column 1 has no name, so it is taken for the rows' names and left out".into());
     }
-    let table = source.select(selection)?;
+    let table = while_reading(path, || source.select(selection))?;
     warnings.extend(table.warnings.iter().map(ToString::to_string));
     let first_index = table.first_index;
-    let features = match table.features {
+    let features = while_reading(path, || match table.features {
         Cells::Dense(cells) => {
             DMatrix::from_row_slice(table.rows, selection.features.len(), &cells).into()
         }
@@ -103,7 +105,7 @@ pub fn read(
             }
             with_width(matrix, width).into()
         }
-    };
+    });
     let warnings: Vec<_> =
         warnings.iter().map(|text| format!("{}, {text}", path.display())).collect();
     warnings.iter().for_each(console::warning);
