@@ -56,8 +56,9 @@ fn a_bad_setting_is_refused_with_its_line_and_cause() {
 
 #[test]
 fn damaged_settings_are_refused_with_a_line_or_can_be_written_again() {
-    let text = "version = 1\nalgorithm = 'pdco' # é\nregularizer = 'l1=0.5'\n\
+    let text = "version = 1\nalgorithm = 'ripm' # é\nregularizer = 'l1=0.5'\n\
                 pdco = { least_mu = 1e-9 }\n[options.k2.5]\nkey = 12\n";
+    parse_settings(text).unwrap();
     let (mut random, mut accepted) = (fastrand::Rng::with_seed(1), 0);
     let splinters: Vec<_> = "019.-=,'\"[]{}#`\né".chars().collect();
     for _ in 0..1000 {

@@ -7,7 +7,7 @@ use crate::{Cause, Limits};
 /// When the second option has this value, a tolerance follows the options.
 const TOLERANCE_FOLLOWS: i64 = 3;
 
-/// Less than the memory, in bytes, that reading takes for each variable, row or objective.
+/// About the bytes that a model takes for each variable, row or objective, while its lists grow.
 const BYTES_EACH: usize = 160;
 const DECLARED: &str = "variables, rows and objectives";
 
