@@ -51,9 +51,9 @@ def compare(
     extended: bool = False,
     dense_limit: int | None = None,
     export: str | int | Iterable[str | int] = (),
-    max_bytes: int | None = None,
-    max_expansion: int | None = None,
-    max_dimension: int | None = None,
+    max_bytes: float | None = None,
+    max_expansion: float | None = None,
+    max_dimension: float | None = None,
     **settings: Any,
 ) -> Comparison:
     """Solves each problem with each algorithm, formulation and backend. "all" stands for all.

@@ -36,9 +36,9 @@ def solve_file(
     path: FilePath,
     *,
     aux: FilePath | bool = True,
-    max_bytes: int | None = None,
-    max_expansion: int | None = None,
-    max_dimension: int | None = None,
+    max_bytes: float | None = None,
+    max_expansion: float | None = None,
+    max_dimension: float | None = None,
     **settings: Any,
 ) -> FileResult:
     """Solves the linear, quadratic, nonlinear, integer or bilevel problem in an MPS or .nl file.

@@ -33,7 +33,7 @@ const MOST_EDITS: usize = 2;
 /// A name up to this length is allowed only one edit, since two can make it almost any other.
 const SHORT_NAME: usize = 4;
 /// Ipopt's options that are that near, and no slips.
-const LOOKALIKES: [&str; 1] = ["nu_init"];
+const LOOKALIKES: [&str; 2] = ["delta", "nu_init"];
 
 pub struct Options {
     pub settings: Settings,
