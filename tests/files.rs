@@ -38,6 +38,9 @@ fn a_bad_setting_is_refused_with_its_line_and_cause() {
         ("version = 2\nnovelty = 1", "version 2, and need a newer Karush"),
         ("version = 0", "must be the number 1"),
         ("algorithm = 'gonzio'", "Did you mean gondzio?"),
+        ("pdco.step_shar = 0.5", "Did you mean step_share?"),
+        ("bilevel.population.sede = 1", "Did you mean seed?"),
+        ("interior.barrier = 'monotonic'", "Did you mean monotone?"),
         ("presolve = off", "true, false"),
         ("presolve = 'off'", "expected true or false"),
         ("max_iterations = -1", "expected a whole number"),
@@ -49,6 +52,29 @@ fn a_bad_setting_is_refused_with_its_line_and_cause() {
         let error = parse_settings(&format!("# Mine\nthreads = 2\n{text}")).unwrap_err();
         assert!(error.line == Some(3) && error.cause.contains(cause), "{text}: {error}");
     }
+}
+
+#[test]
+fn damaged_settings_are_refused_with_a_line_or_can_be_written_again() {
+    let text = "version = 1\nalgorithm = 'ripm' # é\nregularizer = 'l1=0.5'\n\
+                pdco = { least_mu = 1e-9 }\n[options.k2.5]\nkey = 12\n";
+    parse_settings(text).unwrap();
+    let (mut random, mut accepted) = (fastrand::Rng::with_seed(1), 0);
+    let splinters: Vec<_> = "019.-=,'\"[]{}#`\né".chars().collect();
+    for _ in 0..1000 {
+        let mut letters: Vec<_> = text.chars().collect();
+        let (start, length) = (random.usize(..letters.len() - 1), random.usize(..3));
+        letters.splice(start..start + length, random.choice(&splinters).copied());
+        match parse_settings(&String::from_iter(letters)) {
+            Err(error) => assert!(error.line.is_some()),
+            Ok(read) => {
+                assert_eq!(parse_settings(&toml::to_string(&read).unwrap()).unwrap(), read);
+                accepted += 1;
+            }
+        }
+    }
+    assert!(accepted > 20, "{accepted}");
+    assert!(parse_settings(&format!("plugins = {}", "[".repeat(100_000))).is_err());
 }
 
 #[test]

@@ -45,6 +45,15 @@ impl<'a> Budget<'a> {
         }
     }
 
+    /// A silent budget for a subproblem, with its own settings but this one's allowance.
+    pub fn inner<'b>(&self, settings: &'b Settings) -> Budget<'b>
+    where
+        'a: 'b,
+    {
+        let (started, time_limit, allowance) = (self.started, self.time_limit, self.allowance());
+        Budget { started, time_limit, allowance, ..Budget::new(settings, self.cancel, None) }
+    }
+
     /// The settings of the solve.
     pub fn settings(&self) -> &'a Settings {
         self.settings

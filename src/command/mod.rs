@@ -21,6 +21,7 @@ mod log;
 mod plugins;
 mod reference;
 mod search;
+mod shortage;
 mod solve;
 mod summary;
 mod wording;

@@ -9,7 +9,7 @@ use karush::{Solution, Solver, Status};
 
 use super::console::{self, Stream};
 use super::flags::{SettingsFlags, Setup};
-use super::input::Input;
+use super::input::{Input, LimitFlags};
 use super::log::{self, IterationLog};
 use super::summary::Summary;
 use super::wording::labelled;
@@ -50,6 +50,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     search: search::Flags,
+
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 impl Arguments {
@@ -80,11 +83,13 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     }
 
     let started = Instant::now();
-    let mut model = input::read(file)?;
+    let limits = arguments.limits.limits();
+    let mut model = input::read(file, limits)?;
     let (reading_time, problem) = (started.elapsed(), &model.outline());
     let (flags, json) = (&arguments.search, arguments.json);
     let task = search::Task {
         file,
+        limits,
         settings,
         registry: &registry,
         flags,

@@ -4,6 +4,7 @@ mod errors;
 mod files;
 #[cfg(unix)]
 mod full_disk;
+mod hard_input;
 mod json;
 mod nonlinear;
 #[cfg(unix)]

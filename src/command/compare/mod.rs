@@ -19,6 +19,7 @@ use karush::{CancelFlag, lab};
 
 use crate::command::console::{self, Stream};
 use crate::command::flags::SettingsFlags;
+use crate::command::input::LimitFlags;
 use crate::command::interrupt::ENDED_BY_CTRL_C;
 use crate::command::wording::{counted, labelled};
 use crate::command::{Failure, plugins};
@@ -64,6 +65,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     flags: SettingsFlags,
+
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 #[derive(clap::Args)]
@@ -114,7 +118,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         true => std::process::exit(ENDED_BY_CTRL_C),
         false => flag.cancel(),
     });
-    let sweep = Sweep { settings, procedure, out, stop: &stop, progress };
+    let sweep = Sweep { settings, procedure, limits: arguments.limits, out, stop: &stop, progress };
     let runs = sweep::runs(&problems, &methods, arguments.shard);
     sweep.run(runs, plan.jobs.map_or(1, usize::from), &mut folder)?;
 

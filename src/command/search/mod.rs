@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use karush::bilevel::nonlinear;
-use karush::formats::{auxiliary, mps};
+use karush::formats::{self, Limits, auxiliary, mps};
 use karush::nonlinear::{NonlinearProblem, Outline};
 use karush::{
     Algorithm, Family, QuadraticProgram, Registry, Settings, Solution, Solver, Status, files,
@@ -38,6 +38,7 @@ pub struct Flags {
 /// What the user wants done with a file.
 pub struct Task<'a> {
     pub file: &'a Path,
+    pub limits: Limits,
     pub settings: &'a Settings,
     pub registry: &'a Registry,
     pub flags: &'a Flags,
@@ -62,7 +63,7 @@ impl Task<'_> {
     pub fn solve(&self, input: &Input) -> Result<Option<Finished>, Failure> {
         let (warnings, algorithm) = (input.warnings(self.file), self.settings.chosen_algorithm());
         match input {
-            Input::Mps(mps::Model { problem, .. }) => {
+            Input::Mps(mps::File { problem, .. }) => {
                 let beside = || auxiliary::beside(self.file).filter(|_| !self.flags.no_aux);
                 if let Some(aux) = self.flags.aux.clone().or_else(beside) {
                     return self.solve_with_aux(problem, &aux, warnings).map(Some);
@@ -118,7 +119,8 @@ impl Task<'_> {
             )));
         }
         self.output.map_or(Ok(()), |output| destination::check(output, [aux]))?;
-        let levels = auxiliary::read(aux, model)?;
+        let source = formats::Input::file(aux).with_limits(self.limits);
+        let levels = crate::command::shortage::while_reading(aux, || auxiliary::read(source, model))?;
         warnings.extend(levels.warnings.iter().map(|one| format!("{}, {one}", aux.display())));
         warnings.iter().for_each(console::warning);
 
