@@ -14,6 +14,7 @@ use karush::{Solution, Solver, Status};
 use crate::command::console::{self, Stream};
 use crate::command::input::Input;
 use crate::command::log::IterationLog;
+use crate::command::shortage::while_reading;
 use crate::command::wording::{counted, rounded};
 use crate::command::{Failure, destination, interrupt, plugins, search, summary};
 use options::Options;
@@ -44,7 +45,7 @@ pub fn run(arguments: &[OsString]) -> Result<ExitCode, Failure> {
 
     let [problem, answer_path] = ["nl", "sol"].map(|extension| beside(stub, extension));
     let source = karush::formats::Input::file(&problem).with_limits(limits);
-    let mut file = crate::command::shortage::while_reading(&problem, || nl::read(source))?;
+    let mut file = while_reading(&problem, || nl::read(source))?;
     let given = BOUND_SUFFIXES.map(|name| file.suffix(&format!("{name}_in"), Target::Variables));
     let sum = |a: Vec<f64>, b: Vec<f64>| a.iter().zip(b).map(|(a, b)| a + b).collect();
     file.model.outline_mut().start_z = given.into_iter().flatten().reduce(sum).unwrap_or_default();

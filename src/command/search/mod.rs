@@ -18,6 +18,7 @@ pub use self::summary::message;
 use crate::command::console::{self, Stream};
 use crate::command::input::Input;
 use crate::command::json::{Report, Share};
+use crate::command::shortage::while_reading;
 use crate::command::wording::labelled;
 use crate::command::{Failure, NO_SOLUTION, destination, interrupt};
 
@@ -120,7 +121,7 @@ impl Task<'_> {
         }
         self.output.map_or(Ok(()), |output| destination::check(output, [aux]))?;
         let source = formats::Input::file(aux).with_limits(self.limits);
-        let levels = crate::command::shortage::while_reading(aux, || auxiliary::read(source, model))?;
+        let levels = while_reading(aux, || auxiliary::read(source, model))?;
         warnings.extend(levels.warnings.iter().map(|one| format!("{}, {one}", aux.display())));
         warnings.iter().for_each(console::warning);
 

@@ -11,7 +11,7 @@ use karush::pdco::SmoothProblem;
 use karush::structured::{self, BoundQp, DenseQp, Huber, LinearModel, LowRankQp, Structure, Svm};
 use karush::{
     Algorithm, Error, Family, Intervals, Iteration, Monitor, Point, Settings, Solution, Solver,
-    Status, bilevel,
+    Status,
 };
 
 use super::problems::{Smooth, VARIABLES, bilevel_classes, knapsack, smooth_bilevel};
@@ -158,7 +158,7 @@ fn blocks(settings: Settings, wire: &Wire) -> Solve {
         let mut descent = Descent::new(&mut wire, vec![&side; VARIABLES]);
         let found =
             solver.solve_blocks(&mut descent, &[2.0; VARIABLES]).map_err(|e| e.to_string())?;
-        let (status, objective, iterations) = (found.status, found.objective, found.cycles);
+        let (status, objective, iterations) = (found.status, found.objective, found.iterations);
         Ok(Answer { status, objective, x: Some(found.x), iterations })
     })
 }
@@ -170,14 +170,10 @@ fn structure<S: Structure + Send + Sync + 'static>(
 ) -> Subject {
     let structure = std::sync::Arc::new(structure);
     let prepare = move |settings, wire: &Wire| -> Solve {
-        let mut solver = structured::Solver::new(settings)
-            .with_registry(wire.through(&structured::registry()))
-            .with_monitor(monitor(wire));
-        wire.state().flag = solver.cancel_flag();
-        let structure = structure.clone();
+        let (mut solver, structure) = (solver(settings, wire), structure.clone());
         Box::new(move || {
             let structured::Solution { status, objective, answer, iterations, .. } =
-                solver.solve(&*structure).map_err(|error| error.to_string())?;
+                solver.solve_structured(&*structure).map_err(|error| error.to_string())?;
             Ok(Answer { status, objective, x: Some(x(answer)), iterations })
         })
     };
@@ -200,39 +196,35 @@ fn structures() -> [Subject; 5] {
     ]
 }
 
-fn searcher(mut settings: Settings, wire: &Wire) -> bilevel::Solver {
+fn search(
+    mut settings: Settings,
+    wire: &Wire,
+    solve: impl Fn(&mut Solver) -> Result<Solution, Error> + 'static,
+) -> Solve {
     (settings.bilevel.population.size, settings.bilevel.population.generations) = (6, 5);
-    let (engine, watched) = (Wired(DefaultEngine::default(), wire.clone()), wire.clone());
-    let solver = bilevel::Solver::new(settings)
-        .with_engine(engine)
-        .with_monitor(move |_| _ = watched.pass("monitor", &mut []));
-    wire.state().flag = solver.cancel_flag();
-    solver
-}
-
-fn integer(settings: Settings, wire: &Wire) -> Solve {
-    let mut solver = searcher(settings, wire);
+    let engine = Wired(DefaultEngine::default(), wire.clone());
+    let mut solver = solver(settings, wire).with_engine(engine);
     Box::new(move || {
-        let found = solver.solve_integer(&knapsack()).map_err(|error| error.to_string())?;
-        let objective = found.objective.unwrap_or(f64::NAN);
-        Ok(Answer { status: found.status, objective, x: found.x, iterations: found.nodes })
+        let Solution { status, objective, x, iterations, .. } =
+            solve(&mut solver).map_err(|error| error.to_string())?;
+        Ok(Answer { status, objective, x: Some(x).filter(|x| !x.is_empty()), iterations })
     })
 }
 
-fn of_bilevel(bilevel::Solution { status, objective, x, nodes, .. }: bilevel::Solution) -> Answer {
-    Answer { status, objective: objective.unwrap_or(f64::NAN), x, iterations: nodes }
+fn integer(settings: Settings, wire: &Wire) -> Solve {
+    search(settings, wire, |solver| solver.solve(&knapsack()))
 }
 
 /// Solves the first problem that is in the method's class.
 fn linear_bilevel(settings: Settings, wire: &Wire) -> Solve {
-    let (mut solver, problems) = (searcher(settings, wire), bilevel_classes());
-    Box::new(move || {
-        let found = problems.iter().find_map(|problem| solver.solve_bilevel(problem).ok());
-        Ok(of_bilevel(found.expect("the method takes none of the problems")))
+    let problems = bilevel_classes();
+    search(settings, wire, move |solver| {
+        let mut outcomes = problems.iter().map(|problem| solver.solve_bilevel(problem));
+        outcomes.find(Result::is_ok).expect("the method takes none of the problems")
     })
 }
 
 fn local_bilevel(settings: Settings, wire: &Wire, objectives: usize) -> Solve {
-    let (mut solver, problem) = (searcher(settings, wire), smooth_bilevel(objectives));
-    Box::new(move || solver.solve_nonlinear(&problem).map(of_bilevel).map_err(|e| e.to_string()))
+    let problem = smooth_bilevel(objectives);
+    search(settings, wire, move |solver| solver.solve_nonlinear_bilevel(&problem))
 }
