@@ -11,20 +11,15 @@ mod k1;
 mod k2;
 mod k2_5;
 mod k3;
-mod k3_5;
-mod k3s;
 pub mod regularized;
 mod residuals;
 mod slacks;
 pub mod structured;
-mod three_block;
 
 pub use k1::K1;
 pub use k2::K2;
 pub use k2_5::K25;
-pub use k3::K3;
-pub use k3_5::K35;
-pub use k3s::K3S;
+pub use k3::{K3, K3S, K35};
 
 /// The signs of a quasi-definite matrix whose negative block comes first.
 fn signs(negative: usize, positive: usize) -> Vec<i8> {

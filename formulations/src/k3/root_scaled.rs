@@ -2,7 +2,7 @@
 
 use karush_core::backend::MatrixClass;
 
-use crate::three_block::{BoundScaling, ThreeBlock};
+use super::{BoundScaling, ThreeBlock};
 
 /// ```text
 /// ⎡ −(H + R)   Aᵀ   EᵀZ^½ ⎤ ⎡Δx⎤   ⎡ r_x      ⎤

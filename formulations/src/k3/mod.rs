@@ -1,10 +1,18 @@
-//! What the formulations that keep Δz have in common.
+//! The formulations that keep Δz. They differ only in how they scale its rows and columns.
+
+mod root_scaled;
+mod row_scaled;
+mod unscaled;
 
 use std::marker::PhantomData;
 
 use karush_core::backend::{LinearError, MatrixClass};
 use karush_core::formulation::{Footprint, Formulation};
 use karush_core::newton::{Assembler, Blocks, Parts};
+
+pub use root_scaled::K35;
+pub use row_scaled::K3S;
+pub use unscaled::K3;
 
 /// A scaling of the Newton system's third block row by L, and of its third block column by M.
 pub trait BoundScaling: Clone + Default + Send {
