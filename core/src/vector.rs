@@ -42,6 +42,16 @@ pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     }
 }
 
+/// Writes each entry of `source` to its place in `target`.
+pub fn scatter(source: &[f64], places: &[usize], target: &mut [f64]) {
+    places.iter().zip(source).for_each(|(&place, &value)| target[place] = value);
+}
+
+/// A column of the identity.
+pub fn unit(length: usize, index: usize) -> Vec<f64> {
+    (0..length).map(|other| f64::from(other == index)).collect()
+}
+
 /// A running largest magnitude. A comparison passes over NaN, so a sum is kept to catch it.
 #[derive(Clone, Copy, Default)]
 struct Largest {

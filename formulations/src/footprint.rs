@@ -3,7 +3,7 @@
 
 use karush_core::formulation::Footprint;
 use karush_core::newton::Blocks;
-use karush_core::operator::columns;
+use karush_core::operator::{columns, diagonal};
 
 /// Assembling one entry.
 const ENTRY_WORK: f64 = 2.0;
@@ -21,7 +21,7 @@ pub fn augmented(blocks: &Blocks, bound_rows: usize, scaled_rows: usize) -> Opti
     let (order, entries) =
         (sizes.x + sizes.y + bound_rows, hessian.nnz() + jacobian.nnz() + bound_rows);
     let work = ENTRY_WORK * (order + entries) as f64 + SCALING_WORK * scaled_rows as f64;
-    Some(Footprint::new(order, entries - diagonal_entries(blocks)?, work))
+    Some(Footprint::new(order, entries - diagonal(hessian).flatten().count(), work))
 }
 
 /// The normal equations. There is no telling their cost if H couples variables.
@@ -31,10 +31,6 @@ pub fn normal(blocks: &Blocks) -> Option<Footprint> {
     let work = TERM_WORK * terms as f64
         + PRODUCT_WORK * jacobian.nnz() as f64
         + VARIABLE_WORK * sizes.x as f64;
-    (diagonal_entries(blocks)? == hessian.nnz()).then_some(Footprint::new(sizes.y, 0, work))
-}
-
-fn diagonal_entries(blocks: &Blocks) -> Option<usize> {
-    let columns = columns(blocks.hessian.entries()?).enumerate();
-    Some(columns.filter(|(j, (rows, _))| rows.last() == Some(j)).count())
+    let is_diagonal = diagonal(hessian).flatten().count() == hessian.nnz();
+    is_diagonal.then_some(Footprint::new(sizes.y, 0, work))
 }

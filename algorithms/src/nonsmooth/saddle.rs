@@ -2,7 +2,7 @@
 
 use karush_core::backend::LinearError;
 use karush_core::newton::{LinearWork, NewtonSolver};
-use karush_core::operator::{Operator, Sparse};
+use karush_core::operator::{self, Operator, Sparse};
 use karush_core::vector::{add_scaled, dot};
 use nalgebra::{DMatrix, DVector, Dyn, LU};
 use sprs::CsMat;
@@ -37,7 +37,7 @@ impl Saddle {
         threads: usize,
     ) -> Result<Self, LinearError> {
         let (m, n) = matrix.shape();
-        let no_hessian = CsMat::new_csc((n, n), vec![0; n + 1], Vec::new(), Vec::new());
+        let no_hessian = operator::zero(n);
         let pattern = Linearization::unbounded(&no_hessian, matrix);
         let mut system = KktSystem::new(solver, pattern, threads)?;
         system.primal_shift.fill(1.0);

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use karush_core::operator;
+
 use super::postsolve::{Recovery, Step};
 use super::reducer::{Proof, Reducer};
 use super::sum::{Sum, TOUCHING};
@@ -85,8 +87,8 @@ impl Reducer<'_> {
         let (quadratic, sign) = (self.original.quadratic(), self.original.sense().sign());
         let by_rows = self.quadratic_rows.get_or_insert_with(|| quadratic.to_other_storage());
         let entries = [quadratic, by_rows].into_iter().flat_map(|triangle| {
-            let span = triangle.indptr().outer_inds_sz(column);
-            triangle.indices()[span.clone()].iter().zip(&triangle.data()[span])
+            let (others, values) = operator::column(triangle, column);
+            others.iter().zip(values)
         });
         let remaining = entries.filter(|&(&j, &q)| q != 0.0 && !self.columns[j].is_removed);
         self.stack.save(remaining.map(|(&other, entry)| (other, sign * entry)))

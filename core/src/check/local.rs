@@ -3,7 +3,7 @@
 use super::{Accuracy, Conflict, Limit, Tolerances, Violation};
 use crate::nonlinear::{EvaluationError, Evaluator, Form, Outline};
 use crate::nonsmooth::Regularizer;
-use crate::operator::columns;
+use crate::operator::{add_term_sizes, columns};
 use crate::point::Point;
 use crate::vector::{largest, largest_of};
 
@@ -213,9 +213,7 @@ fn row_terms(evaluator: &mut Evaluator, values: &Values) -> Result<Vec<f64>, Eva
         return Ok(values.rows.iter().map(|value| value.abs()).collect());
     }
     let mut terms = vec![0.0; values.rows.len()];
-    for ((rows, entries), x) in columns(evaluator.jacobian(&values.x)?).zip(&values.x) {
-        rows.iter().zip(entries).for_each(|(&i, entry)| terms[i] += (entry * x).abs());
-    }
+    add_term_sizes(evaluator.jacobian(&values.x)?, &values.x, &mut terms);
     Ok(terms)
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Evaluator, Form, NonlinearError, NonlinearProblem};
 use crate::operator::{Operator, Sparse};
-use crate::vector::largest;
+use crate::vector::{largest, unit};
 
 /// The step of a difference, relative to the variable: near the cube root of the rounding unit.
 const STEP: f64 = 1e-5;
@@ -81,7 +81,7 @@ impl Check<'_> {
     fn first_derivatives(&mut self, variable: usize) -> Result<(), NonlinearError> {
         let mut given = vec![0.0; 1 + self.evaluator.outline().row_count()];
         given[0] = self.evaluator.gradient(self.x)?[variable];
-        let direction = unit(self.x.len(), Some(variable));
+        let direction = unit(self.x.len(), variable);
         self.evaluator.jacobian_product(self.x, &direction, &mut given[1..])?;
         let values = |evaluator: &mut Evaluator, x: &[f64]| {
             Ok([&[evaluator.objective(x)?], evaluator.constraints(x)?].concat())
@@ -97,9 +97,10 @@ impl Check<'_> {
         row: Option<usize>,
         variable: usize,
     ) -> Result<(), NonlinearError> {
-        let (n, weights) = (self.x.len(), unit(self.evaluator.outline().row_count(), row));
+        let (n, m) = (self.x.len(), self.evaluator.outline().row_count());
+        let weights = row.map_or_else(|| vec![0.0; m], |row| unit(m, row));
         let (weight, mut given) = (f64::from(row.is_none()), vec![0.0; n]);
-        let direction = unit(n, Some(variable));
+        let direction = unit(n, variable);
         self.evaluator.hessian_product(self.x, weight, &weights, &direction, &mut given)?;
         let gradient = |evaluator: &mut Evaluator, x: &[f64]| {
             if row.is_none() {
@@ -166,8 +167,4 @@ impl Check<'_> {
             }
         }
     }
-}
-
-fn unit(length: usize, index: Option<usize>) -> Vec<f64> {
-    (0..length).map(|other| f64::from(Some(other) == index)).collect()
 }

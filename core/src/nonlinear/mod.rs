@@ -4,13 +4,12 @@ mod derivative_check;
 mod error;
 mod evaluator;
 mod outline;
-mod pattern;
 mod problem;
 mod quadratic;
 
 pub use derivative_check::{DerivativeFault, Entry, check_derivatives};
 pub use error::NonlinearError;
-pub use evaluator::{Evaluations, Evaluator, Form};
+pub use evaluator::{Evaluations, Evaluator};
 pub use outline::{Complementarity, Outline};
-pub use problem::{Derivative, EvaluationError, NonlinearProblem, Structure};
+pub use problem::{Derivative, EvaluationError, Form, NonlinearProblem, Structure};
 pub use quadratic::AsNonlinear;

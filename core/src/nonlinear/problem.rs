@@ -112,6 +112,15 @@ impl Derivative {
     }
 }
 
+/// How a problem gives a matrix of derivatives: a [`Derivative`] without its places.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "the variants are those of Derivative")]
+pub enum Form {
+    Entries,
+    Products,
+    Absent,
+}
+
 /// The derivatives that a problem offers.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -2,10 +2,9 @@
 
 use karush_core::interior::Iterate;
 use karush_core::newton::Bound;
-use karush_core::operator::columns;
+use karush_core::operator::{columns, have_same_pattern};
 use karush_core::point::Point;
 use karush_core::problem::QuadraticProgram;
-use sprs::CsMat;
 
 use super::matrices::Compressed;
 use super::scaling::Scaling;
@@ -84,10 +83,9 @@ impl GeneralProblem {
 
     /// Whether a Newton solver analysed for `other` serves this problem too.
     pub fn has_pattern_of(&self, other: &Self) -> bool {
-        let same = |a: &CsMat<f64>, b: &CsMat<f64>| a.structure_view() == b.structure_view();
         self.bounds == other.bounds
-            && same(&self.constraints.0, &other.constraints.0)
-            && same(&self.quadratic.0, &other.quadratic.0)
+            && have_same_pattern(&self.constraints.0, &other.constraints.0)
+            && have_same_pattern(&self.quadratic.0, &other.quadratic.0)
     }
 }
 

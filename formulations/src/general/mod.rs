@@ -7,9 +7,10 @@
 
 mod convert;
 mod data;
+pub(crate) mod magnitudes;
 pub(crate) mod matrices;
 mod regularization;
-pub(crate) mod scaling;
+mod scaling;
 mod system;
 mod warm_start;
 

@@ -3,23 +3,21 @@
 //! Geometric means first undo the user's choice of units, which maximum norms alone do poorly.
 //! Ruiz's method then brings the largest entry of each row and column of `[Q Aᵀ; A 0]` near 1.
 
-use karush_core::operator::columns;
+use karush_core::operator::{columns, diagonal};
 use karush_core::problem::QuadraticProgram;
+
+use super::magnitudes::{Exponents, Span, nearest_power_of_two, typical};
 
 const GEOMETRIC_PASSES: usize = 4;
 const RUIZ_PASSES: usize = 3;
 /// Either kind of pass is not repeated once it moves no factor by more than this.
 const SETTLED: f64 = 1.5;
-/// An entry smaller than this share of the largest beside it is taken for noise, not a unit.
-const NEGLIGIBLE_ENTRY: f64 = 1e-8;
 /// Rows whose entries still span this after the geometric passes are not explained by units.
 const WIDE_ROW: f64 = 1e3;
 /// Such passes are undone if they scatter the costs and limits by this many more powers of two.
 const ADDED_SCATTER: f64 = 3.0;
 /// A bound that allows zero and is this far from it says nothing of the variable's size.
 const LOOSE_BOUND: f64 = 1e8;
-/// No factor is further from 1 than this, so that it and its inverse times the data stay finite.
-const WIDEST_FACTOR: f64 = 1e200;
 
 /// The scaled problem has the matrix `rows · A · variables`, and `objective` times the objective.
 /// Every factor is a power of two, so scaling makes no rounding error.
@@ -37,10 +35,8 @@ impl Scaling {
 
     pub fn equilibrate(problem: &QuadraticProgram) -> Self {
         // The diagonal of a semidefinite Q bounds the rest, so it stands for the whole.
-        let diagonal = columns(problem.quadratic()).enumerate().map(|(j, (rows, values))| {
-            if rows.last() == Some(&j) { values[rows.len() - 1].abs() } else { 0.0 }
-        });
-        let diagonal: Vec<f64> = diagonal.collect();
+        let diagonal: Vec<_> =
+            diagonal(problem.quadratic()).map(|q| q.map_or(0.0, f64::abs)).collect();
 
         let mut scaling = Self::none(problem);
         _ = (0..GEOMETRIC_PASSES).any(|_| scaling.geometric_pass(problem));
@@ -138,31 +134,6 @@ impl Scaling {
     }
 }
 
-/// The least and greatest of some nonzero magnitudes.
-#[derive(Clone, Copy)]
-struct Span {
-    least: f64,
-    greatest: f64,
-}
-
-impl Span {
-    const EMPTY: Self = Self { least: f64::INFINITY, greatest: 0.0 };
-
-    #[inline]
-    fn include(&mut self, value: f64) {
-        let size = value.abs();
-        let nonzero = if size > 0.0 { size } else { f64::INFINITY };
-        self.least = if nonzero < self.least { nonzero } else { self.least };
-        self.greatest = if size > self.greatest { size } else { self.greatest };
-    }
-
-    #[inline]
-    fn centre(self) -> f64 {
-        let square = self.least.max(NEGLIGIBLE_ENTRY * self.greatest) * self.greatest;
-        if square.is_normal() { square.sqrt() } else { 1.0 }
-    }
-}
-
 fn is_near_one(ratio: f64) -> bool {
     (SETTLED.recip()..=SETTLED).contains(&ratio)
 }
@@ -176,32 +147,12 @@ fn size_hint((lower, upper): (f64, f64)) -> f64 {
     if reach < LOOSE_BOUND { reach } else { 0.0 }
 }
 
-/// How much the factors raise the standard deviation of the nonzero values' binary exponents.
+/// How much more widely the nonzero values are scattered, once multiplied by their factors.
 fn added_scatter(values: impl Iterator<Item = f64>, factors: &[f64]) -> f64 {
-    let exponent = |value: f64| f64::from((value.abs().to_bits() >> 52) as u16);
-    let (mut count, mut sums, mut squares) = (0.0, [0.0; 2], [0.0; 2]);
+    let (mut before, mut after) = (Exponents::default(), Exponents::default());
     for (value, factor) in values.zip(factors).filter(|(value, _)| value.is_normal()) {
-        count += 1.0;
-        for (k, power) in [value, value * factor].map(exponent).into_iter().enumerate() {
-            sums[k] += power;
-            squares[k] += power * power;
-        }
+        before.include(value);
+        after.include(value * factor);
     }
-    let deviation = |k: usize| (squares[k] / count - (sums[k] / count).powi(2)).max(0.0).sqrt();
-    if count > 0.0 { deviation(1) - deviation(0) } else { 0.0 }
-}
-
-/// Roughly the geometric mean of the positive values, or 1 if there are none.
-pub fn typical(values: impl Iterator<Item = f64>) -> f64 {
-    // Read as an integer, a positive float is close to an affine function of its logarithm.
-    let bits = values.filter(|value| value.is_normal()).map(|value| u128::from(value.to_bits()));
-    let (sum, count) = bits.fold((0, 0), |(sum, count), bits| (sum + bits, count + 1));
-    sum.checked_div(count).map_or(1.0, |mean| f64::from_bits(mean as u64))
-}
-
-pub fn nearest_power_of_two(value: f64) -> f64 {
-    const EXPONENT_BITS: u64 = 0x7ff << 52;
-    let value =
-        if value.is_nan() { 1.0 } else { value.clamp(WIDEST_FACTOR.recip(), WIDEST_FACTOR) };
-    f64::from_bits((value * std::f64::consts::SQRT_2).to_bits() & EXPONENT_BITS)
+    after.deviation() - before.deviation()
 }

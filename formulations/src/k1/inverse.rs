@@ -2,7 +2,7 @@
 
 use karush_core::backend::LinearError;
 use karush_core::newton::{Assembler, Blocks};
-use karush_core::operator::columns;
+use karush_core::operator::{column, columns};
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 use sprs::CsMat;
 
@@ -119,11 +119,6 @@ impl Group {
         self.factor = Some(Cholesky::new(lower).ok_or(LinearError::Breakdown)?);
         Ok(())
     }
-}
-
-fn column(matrix: &CsMat<f64>, index: usize) -> (&[usize], &[f64]) {
-    let span = matrix.indptr().outer_inds_sz(index);
-    (&matrix.indices()[span.clone()], &matrix.data()[span])
 }
 
 fn place_of(sorted: &[usize], index: &usize) -> usize {

@@ -1,7 +1,7 @@
 //! The optimality conditions of the problem as the user stated it, in the user's units.
 
 use karush_core::check::{Accuracy, Tolerances, Violation};
-use karush_core::operator::{Operator, Sparse, columns};
+use karush_core::operator::{Operator, Sparse, add_term_sizes};
 use karush_core::point::Point;
 use karush_core::vector::{largest, largest_of};
 
@@ -126,9 +126,7 @@ impl Evaluation {
         jacobian.transpose_multiply_add(1.0, y, &mut self.dual);
 
         self.row_terms.fill(0.0);
-        for ((rows, values), x) in columns(entries).zip(x) {
-            rows.iter().zip(values).for_each(|(&i, a)| self.row_terms[i] += (a * x).abs());
-        }
+        add_term_sizes(entries, x, &mut self.row_terms);
         let mut worst = Violation::default();
         for (i, target) in problem.limits.row_bounds().lower.iter().enumerate() {
             // An operator hides its terms, so its row is judged by their sum.

@@ -3,11 +3,13 @@
 use std::cell::RefCell;
 use std::ops::Deref;
 
-use karush_core::operator::{Operator, Sparse, Symmetric};
+use karush_core::operator::Operator;
 use karush_core::problem::{Field, ProblemError, QuadraticProgram, Stored};
+use karush_core::vector::{largest, scatter};
 use sprs::{CsMat, TriMat};
 
 use super::{Hessian, SmoothError, SmoothProblem};
+use crate::general::matrices::Compressed;
 
 /// Rounding can make a diagonal entry of a convex Hessian negative by this share of the largest.
 const ROUNDING: f64 = 1e-8;
@@ -17,7 +19,7 @@ impl SmoothProblem<'_> {
     pub(super) fn restricted_jacobian(&self) -> Box<dyn Operator + '_> {
         match self.operator {
             Some(operator) => Box::new(Implicit::new(operator, 1.0, None, &self.moving)),
-            None => Box::new(self.submatrix(self.limits.constraints(), 1.0, false)),
+            None => Box::new(self.submatrix::<false>(self.limits.constraints(), 1.0)),
         }
     }
 
@@ -51,57 +53,31 @@ impl SmoothProblem<'_> {
         };
         // The builder of quadratic programs has every check that a symmetric matrix needs.
         let model = QuadraticProgram::builder(n).quadratic(stored, matrix).build();
-        let part = self.submatrix(model.map_err(SmoothError::Hessian)?.quadratic(), factor, true);
-        let diagonal = part.entries.diag();
-        let least = -ROUNDING * karush_core::vector::largest(diagonal.data());
+        let part = self.submatrix::<true>(model.map_err(SmoothError::Hessian)?.quadratic(), factor);
+        let diagonal = part.0.diag();
+        let least = -ROUNDING * largest(diagonal.data());
         match diagonal.iter().find(|(_, value)| **value < least) {
             Some((j, _)) => Err(SmoothError::Nonconvex { variable: moving[j] }),
             None => Ok(Box::new(part)),
         }
     }
 
-    fn submatrix(&self, matrix: &CsMat<f64>, factor: f64, is_symmetric: bool) -> Explicit {
+    fn submatrix<const IS_SYMMETRIC: bool>(
+        &self,
+        matrix: &CsMat<f64>,
+        factor: f64,
+    ) -> Compressed<IS_SYMMETRIC> {
         let mut places = vec![None; matrix.cols()];
         self.moving.iter().enumerate().for_each(|(place, &j)| places[j] = Some(place));
-        let rows = if is_symmetric { self.moving.len() } else { matrix.rows() };
+        let rows = if IS_SYMMETRIC { self.moving.len() } else { matrix.rows() };
         let mut kept = TriMat::with_capacity((rows, self.moving.len()), matrix.nnz());
         for (value, (i, j)) in matrix {
-            let row = if is_symmetric { places[i] } else { Some(i) };
+            let row = if IS_SYMMETRIC { places[i] } else { Some(i) };
             if let Some((row, column)) = row.zip(places[j]) {
                 kept.add_triplet(row, column, factor * value);
             }
         }
-        Explicit { entries: kept.to_csc(), is_symmetric }
-    }
-}
-
-/// A matrix that owns its entries: if it is symmetric, those of the upper triangle.
-struct Explicit {
-    entries: CsMat<f64>,
-    is_symmetric: bool,
-}
-
-impl Operator for Explicit {
-    fn shape(&self) -> (usize, usize) {
-        self.entries.shape()
-    }
-
-    fn multiply_add(&self, factor: f64, x: &[f64], sum: &mut [f64]) {
-        match self.is_symmetric {
-            true => Symmetric(&self.entries).multiply_add(factor, x, sum),
-            false => Sparse(&self.entries).multiply_add(factor, x, sum),
-        }
-    }
-
-    fn transpose_multiply_add(&self, factor: f64, x: &[f64], sum: &mut [f64]) {
-        match self.is_symmetric {
-            true => self.multiply_add(factor, x, sum),
-            false => Sparse(&self.entries).transpose_multiply_add(factor, x, sum),
-        }
-    }
-
-    fn entries(&self) -> Option<&CsMat<f64>> {
-        Some(&self.entries)
+        Compressed(kept.to_csc())
     }
 }
 
@@ -131,6 +107,7 @@ impl<O: Deref<Target: Operator>> Operator for Implicit<O> {
 
     fn multiply_add(&self, factor: f64, x: &[f64], sum: &mut [f64]) {
         let (product, spread) = &mut *self.scratch.borrow_mut();
+        spread.fill(0.0);
         scatter(x, &self.columns, spread);
         product.fill(0.0);
         self.whole.multiply_add(factor * self.factor, spread, product);
@@ -139,14 +116,10 @@ impl<O: Deref<Target: Operator>> Operator for Implicit<O> {
 
     fn transpose_multiply_add(&self, factor: f64, x: &[f64], sum: &mut [f64]) {
         let (spread, product) = &mut *self.scratch.borrow_mut();
+        spread.fill(0.0);
         scatter(x, &self.rows, spread);
         product.fill(0.0);
         self.whole.transpose_multiply_add(factor * self.factor, spread, product);
         sum.iter_mut().zip(&self.columns).for_each(|(sum, &j)| *sum += product[j]);
     }
-}
-
-fn scatter(values: &[f64], places: &[usize], whole: &mut [f64]) {
-    whole.fill(0.0);
-    values.iter().zip(places).for_each(|(&value, &place)| whole[place] = value);
 }

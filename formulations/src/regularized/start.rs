@@ -2,7 +2,7 @@
 
 use karush_core::interior::{Iterate, ProblemData};
 use karush_core::operator::Operator;
-use karush_core::vector::dot;
+use karush_core::vector::norm;
 
 use super::{Hessian, RegularizedProblem, SmoothProblem};
 
@@ -45,22 +45,22 @@ pub fn spectral_norm(matrix: &dyn Operator) -> f64 {
     let (rows, columns) = matrix.shape();
     // Irregular entries, since many a matrix has the vector of ones in its null space.
     let mut x: Vec<f64> = (0..columns).map(|j| 2.0 + (j as f64).sin()).collect();
-    let (mut y, mut norm) = (vec![0.0; rows], 0.0);
+    let (mut y, mut estimate) = (vec![0.0; rows], 0.0);
     for _ in 0..MOST_POWERS {
         y.fill(0.0);
-        matrix.multiply_add(dot(&x, &x).sqrt().recip(), &x, &mut y);
-        let length = dot(&y, &y).sqrt();
+        matrix.multiply_add(norm(&x).recip(), &x, &mut y);
+        let length = norm(&y);
         if !length.is_normal() {
             break;
         }
         x.fill(0.0);
         matrix.transpose_multiply_add(length.recip(), &y, &mut x);
-        let before = std::mem::replace(&mut norm, dot(&x, &x).sqrt());
-        if norm - before <= NORM_TOLERANCE * norm {
+        let before = std::mem::replace(&mut estimate, norm(&x));
+        if estimate - before <= NORM_TOLERANCE * estimate {
             break;
         }
     }
-    norm
+    estimate
 }
 
 impl RegularizedProblem<'_> {

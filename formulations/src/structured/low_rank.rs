@@ -19,7 +19,7 @@ use super::tall::{Tall, TallForm};
 use super::{DataError, Setup, Structure};
 use crate::columns::Columns;
 use crate::general::GeneralProblem;
-use crate::general::scaling::nearest_power_of_two;
+use crate::general::magnitudes::nearest_power_of_two;
 
 /// A quadratic program with Q = D + VVᵀ, for a diagonal D ≥ 0 and a V with few columns:
 ///

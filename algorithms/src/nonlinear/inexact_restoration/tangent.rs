@@ -1,6 +1,7 @@
 //! Step 3: the quadratic program (4.2).
 
 use karush_core::nonlinear::NonlinearError;
+use karush_core::operator::padded;
 use karush_core::problem::Intervals;
 use karush_core::settings::inexact_restoration::TangentSet;
 use karush_core::vector::largest;
@@ -42,10 +43,7 @@ impl Tangent {
             let ones = vec![1.0; rows.len()];
             matrix.append_outer_csvec(CsVec::new(m, rows, ones).view())
         });
-        let (order, (mut starts, rows, values)) =
-            (jacobian.cols(), at.hessian.clone().into_raw_storage());
-        starts.resize(order + 1, rows.len());
-        let hessian = CsMat::new_csc((order, order), starts, rows, values);
+        let hessian = padded(at.hessian.clone(), jacobian.cols());
         Self { hessian, jacobian, inequalities, rung: 0 }
     }
 

@@ -3,6 +3,7 @@
 use karush_core::backend::LinearError;
 use karush_core::newton::{Curvature, LinearWork, Parts};
 use karush_core::nonlinear::NonlinearError;
+use karush_core::operator;
 use karush_core::vector::{add_scaled, dot, largest};
 use nalgebra::{DMatrix, DVector, Dyn, LU};
 use sprs::CsMat;
@@ -73,8 +74,7 @@ impl Newton {
     ) -> Result<Self, NonlinearError> {
         let (n, decisions, settings) =
             (problem.variable_count(), problem.decision_count(), run.settings());
-        let hessian =
-            if is_exact { problem.hessian_pattern()? } else { CsMat::zero((n, n)).into_csc() };
+        let hessian = if is_exact { problem.hessian_pattern()? } else { operator::zero(n) };
         let solver = run.newton_solver(Curvature::Indefinite)?;
         let approximation = (!is_exact).then(|| Approximation {
             matrix: LimitedMemory::new(Update::Bfgs, decisions, settings.quasi_newton_pairs),

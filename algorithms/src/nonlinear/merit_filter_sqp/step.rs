@@ -1,9 +1,9 @@
 //! The normal and the tangential step, in a trust region of the ∞-norm.
 
 use karush_core::nonlinear::NonlinearError;
+use karush_core::operator;
 use karush_core::problem::Intervals;
 use karush_core::vector::{dot, largest};
-use sprs::CsMat;
 
 use super::merit;
 use crate::nonlinear::parts::subproblem::{
@@ -142,7 +142,7 @@ fn tangential_cauchy_point(
     let (zeros, region) = (vec![0.0; m], Region::around(normal, bounds, f64::INFINITY));
     let projection = Quadratic {
         gradient: &model.reduced_gradient(normal, &zeros),
-        hessian: &CsMat::zero((n, n)).into_csc(),
+        hessian: &operator::zero(n),
         diagonal: &vec![GRADIENT_SHARE.recip(); n],
         targets: &zeros,
         bounds: region.bounds(),

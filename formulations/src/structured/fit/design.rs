@@ -6,8 +6,8 @@ use nalgebra::DMatrix;
 
 use super::{Features, LinearModel};
 use crate::columns::Columns;
+use crate::general::magnitudes::nearest_power_of_two;
 use crate::general::matrices::Compressed;
-use crate::general::scaling::nearest_power_of_two;
 use crate::structured::tall::Tall;
 
 /// With this share of nonzeros, dense kernels are faster and take no more memory.

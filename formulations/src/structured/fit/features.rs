@@ -1,6 +1,6 @@
 //! The samples of a fit.
 
-use karush_core::operator::{Operator, Sparse};
+use karush_core::operator::{Operator, Sparse, column};
 use nalgebra::DMatrix;
 use sprs::CsMat;
 
@@ -47,8 +47,8 @@ impl Features {
                 (None, &matrix.as_slice()[feature * matrix.nrows()..][..matrix.nrows()])
             }
             Storage::Sparse(matrix) => {
-                let span = matrix.indptr().outer_inds_sz(feature);
-                (Some(&matrix.indices()[span.clone()]), &matrix.data()[span])
+                let (samples, values) = column(matrix, feature);
+                (Some(samples), values)
             }
         };
         let sample = move |place: usize| samples.map_or(place, |samples| samples[place]);

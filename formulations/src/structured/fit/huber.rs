@@ -8,7 +8,7 @@ use karush_core::interior::Iterate;
 
 use super::design::Design;
 use super::{Dual, Features, LinearModel, for_size, stationarity};
-use crate::general::scaling::typical;
+use crate::general::magnitudes::typical;
 use crate::structured::error::{require_each, require_positive};
 use crate::structured::setup::ReducedSystem;
 use crate::structured::tall::TallForm;

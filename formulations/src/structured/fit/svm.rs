@@ -7,7 +7,7 @@ use karush_core::vector::dot;
 
 use super::design::{Design, Feature};
 use super::{Dual, Features, LinearModel, for_size, stationarity};
-use crate::general::scaling::typical;
+use crate::general::magnitudes::typical;
 use crate::structured::error::{require_count, require_each, require_positive};
 use crate::structured::setup::ReducedSystem;
 use crate::structured::tall::TallForm;

@@ -2,6 +2,7 @@
 
 use karush_core::backend::LinearError;
 use karush_core::newton::{LinearWork, NewtonSolver};
+use karush_core::operator;
 use karush_core::vector::largest;
 use sprs::CsMat;
 
@@ -33,7 +34,7 @@ impl Factored {
         threads: usize,
     ) -> Result<Self, LinearError> {
         let n = pattern.cols();
-        let nothing = CsMat::new_csc((n, n), vec![0; n + 1], Vec::new(), Vec::new());
+        let nothing = operator::zero(n);
         let mut system =
             KktSystem::new(solver, Linearization::unbounded(&nothing, pattern), threads)?;
         system.primal_shift.fill(1.0);

@@ -1,7 +1,7 @@
 //! The 1-norm estimator of Hager, "Condition estimates" (1984), with the safeguard of Higham,
 //! "FORTRAN codes for estimating the one-norm of a real or complex matrix" (1988).
 
-use karush_core::vector::{dot, largest};
+use karush_core::vector::{dot, largest, unit};
 
 /// Each round takes two products, and more rounds seldom gain anything.
 const MOST_ROUNDS: usize = 2;
@@ -33,7 +33,7 @@ pub fn most_magnified<E>(
         if steepest <= dot(&slope, &best.vector) {
             break;
         }
-        best = magnify((0..order).map(|i| f64::from(i == corner)).collect(), &mut multiply)?;
+        best = magnify(unit(order, corner), &mut multiply)?;
     }
     // A matrix with a symmetry can hide its large part from every vector so far.
     let alternating = (0..order).map(|i| (order + i) as f64 * if i % 2 == 0 { 1.0 } else { -1.0 });

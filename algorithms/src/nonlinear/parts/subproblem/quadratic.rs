@@ -1,7 +1,7 @@
 //! The quadratic subproblem, and the seam for its solvers.
 
 use karush_core::nonlinear::NonlinearError;
-use karush_core::operator::{Operator, Sparse, Symmetric};
+use karush_core::operator::{self, Operator, Sparse, Symmetric};
 use karush_core::problem::Intervals;
 use karush_core::vector::{add_scaled, dot, largest};
 use sprs::CsMat;
@@ -174,7 +174,7 @@ impl LeastSquares<'_> {
             (largest(self.jacobian.data()).max(regularization.sqrt()), vec![0.0; n]);
         let problem = Quadratic {
             gradient: &zeros,
-            hessian: &CsMat::zero((n, n)).into_csc(),
+            hessian: &operator::zero(n),
             diagonal: &vec![size; n],
             jacobian: self.jacobian,
             targets: &self.rows.iter().map(|row| -row).collect::<Vec<_>>(),

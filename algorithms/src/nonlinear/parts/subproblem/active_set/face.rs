@@ -3,7 +3,7 @@
 use karush_core::backend::LinearError;
 use karush_core::newton::Curvature;
 use karush_core::nonlinear::NonlinearError;
-use karush_core::operator::columns;
+use karush_core::operator::{columns, have_same_pattern};
 use karush_core::vector::largest;
 use sprs::CsMat;
 
@@ -56,10 +56,8 @@ impl Face {
     }
 
     pub fn has_pattern_of(&self, problem: &Quadratic) -> bool {
-        let are_alike = |a: &CsMat<f64>, b: &CsMat<f64>| {
-            a.shape() == b.shape() && a.indptr() == b.indptr() && a.indices() == b.indices()
-        };
-        are_alike(&self.hessian, problem.hessian) && are_alike(&self.jacobian, problem.jacobian)
+        have_same_pattern(&self.hessian, problem.hessian)
+            && have_same_pattern(&self.jacobian, problem.jacobian)
     }
 
     /// Starts on a problem with new values, from multipliers that pull this hard.

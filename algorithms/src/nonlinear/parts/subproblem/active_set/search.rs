@@ -3,7 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use karush_core::backend::LinearError;
-use karush_core::operator::{Operator, Sparse, columns};
+use karush_core::operator::{Operator, Sparse, add_term_sizes, columns};
 use karush_core::vector::{add_scaled, dot, largest, largest_of};
 
 use super::face::Face;
@@ -228,9 +228,7 @@ impl<'a> Search<'a> {
     /// are content with being a little softer.
     fn violation(&self, y: &[f64], change: &[f64]) -> Option<f64> {
         let mut terms: Vec<_> = self.problem.targets.iter().map(|b| b.abs()).collect();
-        for ((rows, entries), p) in columns(self.problem.jacobian).zip(&self.at.p) {
-            rows.iter().zip(entries).for_each(|(&i, a)| terms[i] += (a * p).abs());
-        }
+        add_term_sizes(self.problem.jacobian, &self.at.p, &mut terms);
         let misses = change.iter().zip(&self.face.row_units).map(|(change, unit)| change * unit);
         let violation = self.face.give * largest_of(misses);
         let has_settled = largest(change) <= ACCURACY * largest(y);

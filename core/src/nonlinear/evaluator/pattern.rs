@@ -2,9 +2,10 @@
 
 use sprs::CsMat;
 
-use super::NonlinearError;
+use super::Evaluation;
 use crate::backend::LinearError;
 use crate::newton::compress;
+use crate::nonlinear::{EvaluationError, NonlinearError};
 
 /// A matrix of derivatives, and where each of the problem's entries goes in it.
 #[derive(Clone, Debug)]
@@ -12,7 +13,7 @@ pub struct Pattern {
     pub matrix: CsMat<f64>,
     slots: Vec<u32>,
     /// The problem's entries, in its own order.
-    pub entries: Vec<f64>,
+    entries: Vec<f64>,
 }
 
 impl Pattern {
@@ -32,8 +33,22 @@ impl Pattern {
         Ok(Self { matrix, slots, entries: vec![0.0; places.len()] })
     }
 
+    /// Has `write` give the entries, if there are any. An error names the place of one that is not
+    /// finite.
+    pub fn fill(
+        &mut self,
+        write: impl FnOnce(&mut [f64]) -> Evaluation<()>,
+        name: impl Fn((usize, usize)) -> (String, String),
+    ) -> Evaluation<()> {
+        if !self.entries.is_empty() {
+            write(&mut self.entries)?;
+        }
+        let Some((row, column)) = self.gather().map(name) else { return Ok(()) };
+        Err(EvaluationError::new(format!("its entry for {row} and {column} is not finite")))
+    }
+
     /// Sums the entries into the matrix. Returns the place of one that is not finite, if any.
-    pub fn gather(&mut self) -> Option<(usize, usize)> {
+    fn gather(&mut self) -> Option<(usize, usize)> {
         let values = self.matrix.data_mut();
         values.fill(0.0);
         self.slots.iter().zip(&self.entries).for_each(|(&slot, x)| values[slot as usize] += x);

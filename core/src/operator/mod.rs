@@ -1,6 +1,10 @@
 //! Matrices seen through their products.
 
+mod stored;
+
 use sprs::CsMat;
+
+pub use stored::{add_term_sizes, column, columns, diagonal, have_same_pattern, padded, zero};
 
 /// A matrix that can multiply a vector, and that may or may not have stored entries.
 pub trait Operator {
@@ -17,14 +21,6 @@ pub trait Operator {
     fn entries(&self) -> Option<&CsMat<f64>> {
         None
     }
-}
-
-/// The rows and values of each column of a matrix stored by columns.
-pub fn columns(matrix: &CsMat<f64>) -> impl ExactSizeIterator<Item = (&[usize], &[f64])> + Clone {
-    debug_assert!(matrix.is_csc());
-    let (starts, rows, values) =
-        (matrix.indptr().into_raw_storage(), matrix.indices(), matrix.data());
-    starts.windows(2).map(|span| (&rows[span[0]..span[1]], &values[span[0]..span[1]]))
 }
 
 /// A sparse matrix stored by columns, as an [`Operator`].
