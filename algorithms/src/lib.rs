@@ -6,7 +6,6 @@ mod budget;
 pub mod convex;
 pub mod least_squares;
 pub mod nonlinear;
-pub mod nonsmooth;
 pub mod presolve;
 
 pub use budget::Budget;

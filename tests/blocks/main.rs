@@ -129,6 +129,19 @@ fn an_iterate_jumps_to_another_patch() {
     }
 }
 
+#[test]
+fn a_block_stays_on_the_curve_of_an_equation() {
+    // The target is inside the circle, so an inequality would let the block reach it.
+    let circle = Patch::new([(-2.0, 2.0); 2]).with_equation(|x| x[0].pow(2) + x[1].pow(2) - 1.0);
+    let target = |x: &[Expression]| (x[0].clone() - 0.3).pow(2) + (x[1].clone() - 0.4).pow(2);
+    let mut objective = Formula::new(1, 2, target);
+    let (outcome, moves) = descend(Descent::new(&mut objective, vec![&circle]), &[1.0, 0.0]);
+    assert_eq!(outcome.status, Status::Optimal, "{outcome:?}");
+    assert!((outcome.x[0] - 0.6).abs() + (outcome.x[1] - 0.8).abs() < 1e-5, "{outcome:?}");
+    assert!(moves.iter().all(|one| (one.x[0].hypot(one.x[1]) - 1.0).abs() < 1e-6));
+    assert!(!circle.contains(0, &[0.3, 0.4]));
+}
+
 fn ring(x: &[Expression]) -> Expression {
     let gap = |j: usize| (x[j].clone() - x[(j + 2) % x.len()].clone()).pow(2);
     (0..x.len() / 2).map(|k| (gap(2 * k) + gap(2 * k + 1)).sqrt()).sum()

@@ -10,9 +10,10 @@ const PAPER: &str = "tol_abs = 1e-5\ntol_rel = 0.0";
 
 fn trace(model: &mut Model, general: &str, own: &str) -> (Solution, Vec<Trial>) {
     let mut trials = Vec::new();
-    let mut record = |trial: &Trial| trials.push(trial.clone());
+    let mut method = ByrdOmojokun::default().with_observer(|trial| trials.push(trial));
     let text = format!("{general}\n[byrd_omojokun]\n{own}");
-    let solution = solve_by(model, &mut ByrdOmojokun::observed(&mut record), &text);
+    let solution = solve_by(model, &mut method, &text);
+    drop(method);
     (solution, trials)
 }
 

@@ -50,9 +50,10 @@ impl NonlinearProblem for Spy {
 
 fn trace(problem: &mut dyn NonlinearProblem, own: &str) -> (Solution, Vec<Trial>) {
     let mut trials = Vec::new();
-    let mut record = |trial: &Trial| trials.push(trial.clone());
+    let mut method = FeasibleInterior::default().with_observer(|trial| trials.push(trial));
     let text = format!("scaling = false\n[feasible_interior]\n{own}");
-    let solution = solve_by(problem, &mut FeasibleInterior::observed(&mut record), &text);
+    let solution = solve_by(problem, &mut method, &text);
+    drop(method);
     (solution, trials)
 }
 

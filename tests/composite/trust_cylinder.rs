@@ -7,9 +7,10 @@ use crate::{assert_optimal, distance, norm, row_changes, solve_by};
 
 fn trace(model: &mut Model, own: &str) -> (Solution, Vec<Event>) {
     let mut events = Vec::new();
-    let mut record = |event: &Event| events.push(event.clone());
+    let mut method = TrustCylinder::default().with_observer(|event| events.push(event));
     let text = format!("[trust_cylinder]\n{own}");
-    let solution = solve_by(model, &mut TrustCylinder::observed(&mut record), &text);
+    let solution = solve_by(model, &mut method, &text);
+    drop(method);
     (solution, events)
 }
 

@@ -3,7 +3,7 @@
 use karush::nonlinear::{Expression, Model};
 use karush::settings::exact_penalty::{InnerSolver, StopRule};
 use karush::{Algorithm, Settings, Solution, Solver, Status};
-use karush_algorithms::nonlinear::exact_penalty::{ExactPenalty, Snapshot};
+use karush_algorithms::nonlinear::exact_penalty::{ExactPenalty, Record};
 
 use crate::assert_close;
 use crate::problems::{classics, model};
@@ -21,8 +21,10 @@ fn solve(model: &mut Model, settings: Settings) -> Solution {
     Solver::new(settings).solve_model(model).unwrap()
 }
 
-fn watch(model: &mut Model, settings: Settings, mut observer: impl FnMut(Snapshot)) -> Solution {
-    Solver::new(settings).solve_by(model, &mut ExactPenalty::observed(&mut observer)).unwrap()
+fn watch(model: &mut Model, settings: Settings, observer: impl FnMut(Record)) -> Solution {
+    Solver::new(settings)
+        .solve_by(model, &mut ExactPenalty::default().with_observer(observer))
+        .unwrap()
 }
 
 #[test]

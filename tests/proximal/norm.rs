@@ -4,7 +4,7 @@ use karush::builtin_registry;
 use karush::nalgebra::{DMatrix, DVector};
 use karush::seams::Curvature;
 use karush::sprs::TriMat;
-use karush_algorithms::nonsmooth::{NormProx, QuadraticProx, ShiftedProx, Spectrum};
+use karush_algorithms::nonlinear::proximal::{NormProx, QuadraticProx, ShiftedProx, Spectrum};
 
 use crate::assert_close;
 

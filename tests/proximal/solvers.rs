@@ -1,7 +1,7 @@
 //! R2 with a term from outside the library: a separable regularizer in a box.
 
 use karush::seams::LinearError;
-use karush_algorithms::nonsmooth::{Composite, ProximalSolver, R2, ShiftedProx, Trial};
+use karush_algorithms::nonlinear::proximal::{Composite, ProximalSolver, R2, ShiftedProx, Trial};
 
 use crate::assert_close;
 

@@ -3,7 +3,7 @@
 use karush::nalgebra::{DMatrix, DVector};
 use karush::nonlinear::Model;
 use karush::{Algorithm, Settings, Solution, Solver};
-use karush_algorithms::nonlinear::negative_curvature::{NegativeCurvature, Step};
+use karush_algorithms::nonlinear::negative_curvature::{NegativeCurvature, Record};
 
 use crate::problems::{OPTIMUM_71, Quadratic, RandomProgram, box_saddle, problem_71};
 use crate::{assert_close, assert_optimum, solve, unscaled};
@@ -12,21 +12,23 @@ fn settings() -> Settings {
     unscaled(Algorithm::NegativeCurvature)
 }
 
-fn observe(mut model: Model, settings: Settings, observer: impl FnMut(&Step)) -> Solution {
-    Solver::new(settings).solve_by(&mut model, &mut NegativeCurvature::observed(observer)).unwrap()
+fn observe(mut model: Model, settings: Settings, mut observer: impl FnMut(&Record)) -> Solution {
+    let mut method = NegativeCurvature::default().with_observer(|record| observer(&record));
+    Solver::new(settings).solve_by(&mut model, &mut method).unwrap()
 }
 
-fn is_bent(step: &Step) -> bool {
+fn is_bent(step: &Record) -> bool {
     step.negative.iter().any(|&entry| entry != 0.0)
 }
 
 /// The merit function (3) at the point α of a step's curve.
-fn merit(program: &RandomProgram, step: &Step, alpha: f64) -> f64 {
-    let [x, dx, dn] = [step.x[0], step.descent, step.negative].map(DVector::from_column_slice);
+fn merit(program: &RandomProgram, step: &Record, alpha: f64) -> f64 {
+    let [x, dx, dn] =
+        [&step.x[0], &step.descent, &step.negative].map(|v| DVector::from_column_slice(v));
     let x = x + alpha * alpha * dx + alpha * dn;
     let y = step.y[0][0] + (alpha / step.length).powi(2) * (step.y[1][0] - step.y[0][0]);
     let distances = x.iter().flat_map(|x| [x + 1.0, 1.0 - x]);
-    let barrier: f64 = distances.zip(step.mu).map(|(distance, mu)| mu * distance.ln()).sum();
+    let barrier: f64 = distances.zip(&step.mu).map(|(distance, mu)| mu * distance.ln()).sum();
     let c = program.equation.value(&x);
     program.objective.value(&x) - barrier - y * c + step.rho[0] * c * c / 2.0
 }
@@ -65,8 +67,8 @@ fn each_step_follows_a_curve_of_negative_curvature_in_the_null_space() {
         settings.negative_curvature.reflection_limit = reflection_limit;
         for program in (0..40).map(RandomProgram::new) {
             observe(program.model().0, settings.clone(), |step| {
-                let [x, next, dx, dn] = [step.x[0], step.x[1], step.descent, step.negative]
-                    .map(DVector::from_column_slice);
+                let [x, next, dx, dn] = [&step.x[0], &step.x[1], &step.descent, &step.negative]
+                    .map(|v| DVector::from_column_slice(v));
                 let (c, normal) = (program.equation.value(&x), program.equation.gradient(&x));
                 assert_close(normal.dot(&dx), -c, 1e-8 * (1.0 + dx.norm()));
                 assert_close(normal.dot(&dn), 0.0, 1e-8 * dn.norm());
@@ -98,7 +100,7 @@ fn the_step_is_that_of_the_hessian_with_its_eigenvalues_reflected() {
 
     let (mut settings, mut found) = (settings(), DVector::zeros(12));
     settings.max_iterations = 1;
-    observe(model, settings, |step| found.copy_from_slice(step.descent));
+    observe(model, settings, |step| found.copy_from_slice(&step.descent));
     assert!((found - &expected).norm() < 1e-8 * expected.norm());
 }
 
@@ -117,7 +119,7 @@ fn the_barrier_parameters_differ_and_never_rise() {
     let solution = observe(problem_71(1), settings(), |step| {
         assert!(step.mu.iter().zip(&last).all(|(mu, last)| *mu > 0.0 && mu <= last));
         have_differed |= step.mu.iter().any(|mu| *mu > 1.1 * step.mu[0] || 1.1 * mu < step.mu[0]);
-        last = step.mu.to_vec();
+        last = step.mu.clone();
     });
     assert_optimum(&solution, OPTIMUM_71);
     assert!(have_differed);

@@ -3,7 +3,7 @@
 use karush::nalgebra::{DMatrix, DVector};
 use karush::nonlinear::Model;
 use karush::{Algorithm, Settings, Solution, Solver, Status};
-use karush_algorithms::nonlinear::primal_dual_tr::{PrimalDualTr, Step};
+use karush_algorithms::nonlinear::primal_dual_tr::{PrimalDualTr, Record};
 
 use crate::problems::{Quadratic, RandomProgram, disc_saddle};
 use crate::{assert_close, assert_optimum, solve, unscaled};
@@ -20,8 +20,9 @@ fn as_published() -> Settings {
     settings
 }
 
-fn observe(mut model: Model, settings: Settings, observer: impl FnMut(&Step)) -> Solution {
-    Solver::new(settings).solve_by(&mut model, &mut PrimalDualTr::observed(observer)).unwrap()
+fn observe(mut model: Model, settings: Settings, mut observer: impl FnMut(&Record)) -> Solution {
+    let mut method = PrimalDualTr::default().with_observer(|record| observer(&record));
+    Solver::new(settings).solve_by(&mut model, &mut method).unwrap()
 }
 
 /// A random program, with the range −3 ≤ ‖x‖² ≤ 3 that its start is well inside.
@@ -37,13 +38,13 @@ fn constraints(program: &RandomProgram, x: &DVector<f64>) -> Vec<f64> {
     rows.into_iter().chain(x.iter().flat_map(|x| [x + 1.0, 1.0 - x])).collect()
 }
 
-fn primal_multiplier(step: &Step, index: usize, c: f64) -> f64 {
+fn primal_multiplier(step: &Record, index: usize, c: f64) -> f64 {
     if index == 0 { -c / step.penalty } else { step.barrier / c }
 }
 
 /// (1.8).
-fn merit(program: &RandomProgram, step: &Step, when: usize) -> f64 {
-    let (x, y) = (DVector::from_column_slice(step.x[when]), step.y[when]);
+fn merit(program: &RandomProgram, step: &Record, when: usize) -> f64 {
+    let (x, y) = (DVector::from_column_slice(&step.x[when]), &step.y[when]);
     let (c, mu) = (constraints(program, &x), step.barrier);
     let penalty = (c[0].powi(2) + (c[0] + step.penalty * y[0]).powi(2)) / (2.0 * step.penalty);
     let barrier = (1..M).map(|i| c[i].ln() + (c[i] * y[i] / mu).ln() + 1.0 - c[i] * y[i] / mu);
@@ -51,8 +52,8 @@ fn merit(program: &RandomProgram, step: &Step, when: usize) -> f64 {
 }
 
 /// The model (1.9) written out, and the step, both in the variables T^½s.
-fn explicit(program: &RandomProgram, step: &Step) -> (Quadratic, DVector<f64>) {
-    let (x, y) = (DVector::from_column_slice(step.x[0]), DVector::from_column_slice(step.y[0]));
+fn explicit(program: &RandomProgram, step: &Record) -> (Quadratic, DVector<f64>) {
+    let (x, y) = (DVector::from_column_slice(&step.x[0]), DVector::from_column_slice(&step.y[0]));
     let (c, normal) = (constraints(program, &x), program.equation.gradient(&x));
     let jacobian = DMatrix::from_fn(M, N, |i, j| match i {
         0 => normal[j],
@@ -136,7 +137,7 @@ fn the_steps_are_those_of_the_explicit_subproblem_in_every_formulation() {
 #[test]
 fn only_an_inequality_that_the_start_misses_gets_a_slack() {
     for (start, variables) in [(0.5, 2), (0.99, 3), (2.0, 3)] {
-        let check = |step: &Step| assert_eq!(step.x[0].len(), variables);
+        let check = |step: &Record| assert_eq!(step.x[0].len(), variables);
         assert_optimum(&observe(disc_saddle(start), as_published(), check), -1.0);
     }
 }

@@ -3,12 +3,16 @@
 
 mod descent;
 mod order;
+mod parameters;
 mod patch;
 mod problem;
+mod search;
 mod solver;
 
-pub use descent::{Descent, Parameters, Solution, Update};
+pub use descent::{Descent, Solution};
 pub use order::Order;
+pub use parameters::Parameters;
 pub use patch::{Patch, Union};
 pub use problem::{BlockError, BlockModel, BlockObjective, BlockSet};
+pub use search::Update;
 pub use solver::{BlockSolver, OwnSolver};

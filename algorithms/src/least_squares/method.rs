@@ -8,11 +8,8 @@ use sprs::CsMat;
 use super::Functions;
 use super::functions::{Compressed, Jacobians};
 use super::newton::{self, At, Host};
-use crate::nonlinear::parts::{Definiteness, KktSystem, Linearization};
+use crate::nonlinear::parts::{Definiteness, INACCURATE, KktSystem, Linearization};
 use crate::nonlinear::{Class, Ending, Method, Program, Progress, Run};
-
-/// A solve with a larger relative error shows a matrix that is singular in all but name.
-const LARGEST_ERROR: f64 = 1e-5;
 
 /// The method for these functions, to be run on their [`View`](super::View).
 pub struct LeastSquares<'a>(pub &'a Functions<'a>);
@@ -88,7 +85,7 @@ impl Host<f64> for Checked<'_, '_, '_, '_> {
         self.system.dual_shift[self.residual_count..].fill(delta);
         let mut solution = vec![0.0; right_side.len()];
         let is_solved = self.system.factor(matrices)? == Definiteness::Positive
-            && self.system.solve(matrices, right_side, &mut solution)? <= LARGEST_ERROR;
+            && self.system.solve(matrices, right_side, &mut solution)? <= INACCURATE;
         self.run.account(self.system.take_work());
         Ok(is_solved.then_some(solution))
     }

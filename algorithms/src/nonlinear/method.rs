@@ -3,7 +3,7 @@
 use karush_core::newton::Curvature;
 use karush_core::nonlinear::{Form, NonlinearError};
 
-use super::{Program, Run};
+use super::{Ending, Program, Run};
 
 /// A method for nonlinear programs.
 pub trait Method {
@@ -23,22 +23,6 @@ pub trait Method {
     /// After the first iterate has been reported, an error in an evaluation or a linear system is a
     /// numerical failure, and the best point is still returned.
     fn run(&mut self, program: &mut Program, run: &mut Run) -> Result<Ending, NonlinearError>;
-}
-
-/// Why a method's loop ended. The status is the checker's to decide.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Ending {
-    /// The [`Run`] said to stop, or the method's own test for a solution holds.
-    Finished,
-    /// The method's own test holds, which the settings have made looser than the checker's.
-    Satisfied,
-    /// The method can get no further, for this reason.
-    Stalled(String),
-    /// No move from `x` reduces the rows' violation, weighted so. A weight is positive for a row
-    /// that is too low.
-    #[allow(missing_docs, reason = "the variant explains its fields")]
-    Infeasible { x: Vec<f64>, weights: Vec<f64> },
 }
 
 /// What a method can take, beyond an objective with a gradient.

@@ -4,32 +4,40 @@
 //! each iterate to a [`Run`], which has the checker judge it and keeps the best. The [`Driver`]
 //! puts the three together.
 
-pub mod byrd_omojokun;
+// What every method runs in.
 mod complementarity;
 mod driver;
+mod ending;
+mod method;
+mod observer;
+mod program;
+mod run;
+mod smooth;
+
+// What methods are made of.
+pub mod parts;
+pub mod proximal;
+
+// The methods.
+pub mod byrd_omojokun;
 pub mod exact_penalty;
 pub mod feasible_interior;
 pub mod inexact_restoration;
 mod interior;
 pub mod merit_filter_sqp;
 pub mod merit_restoration;
-mod method;
 pub mod negative_curvature;
-pub mod parts;
 pub mod primal_dual_tr;
-mod program;
 pub mod regularized_sqp;
 pub mod ripm;
-mod run;
-mod smooth;
 pub mod trust_cylinder;
 
 pub use driver::{Driver, Goal, Outcome};
+pub use ending::Ending;
 pub use interior::Interior;
-pub use method::{Class, Ending, Method};
+pub use method::{Class, Method};
 pub use program::Program;
 pub use run::{Flow, Progress, Run};
 pub use smooth::{Sample, Slopes, Smooth};
 
-/// An iterate beyond this has run away.
-const DIVERGED: f64 = 1e20;
+use observer::Observer;

@@ -4,7 +4,9 @@ mod stored;
 
 use sprs::CsMat;
 
-pub use stored::{add_term_sizes, column, columns, diagonal, have_same_pattern, padded, zero};
+pub use stored::{
+    add_row_squares, add_term_sizes, column, columns, diagonal, have_same_pattern, padded, zero,
+};
 
 /// A matrix that can multiply a vector, and that may or may not have stored entries.
 pub trait Operator {

@@ -30,6 +30,15 @@ pub fn add_term_sizes(matrix: &CsMat<f64>, x: &[f64], sizes: &mut [f64]) {
     }
 }
 
+/// Adds the squared length of each row to `squares`.
+pub fn add_row_squares(matrix: &CsMat<f64>, squares: &mut [f64]) {
+    matrix
+        .indices()
+        .iter()
+        .zip(matrix.data())
+        .for_each(|(&row, value)| squares[row] += value * value);
+}
+
 /// Whether two matrices have one shape, and entries in the same places.
 pub fn have_same_pattern(a: &CsMat<f64>, b: &CsMat<f64>) -> bool {
     a.structure_view() == b.structure_view()

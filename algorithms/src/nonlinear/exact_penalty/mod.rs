@@ -1,7 +1,7 @@
 //! The exact ℓ2-penalty method of Diouane, Gollier and Orban, Cahier du GERAD G-2024-65 (2024).
 //!
 //! It solves min f(x) subject to c(x) = 0 by minimizing f + τ‖c‖₂, unsmoothed, with a solver from
-//! [`nonsmooth`](crate::nonsmooth). It uses no second derivatives, and J may lose rank.
+//! [`proximal`](crate::nonlinear::proximal). It uses no second derivatives, and J may lose rank.
 
 mod penalized;
 
@@ -13,9 +13,10 @@ use karush_core::nonlinear::NonlinearError;
 use karush_core::settings::exact_penalty::{InnerSolver, StopRule};
 use karush_core::vector::largest;
 
+use super::ending::DIVERGED;
 use super::parts::Update;
-use super::{Class, DIVERGED, Ending, Flow, Method, Program, Progress, Run};
-use crate::nonsmooth::{ProximalSolver, R2, R2n, Trial};
+use super::{Class, Ending, Flow, Method, Observer, Program, Progress, Run};
+use crate::nonlinear::proximal::{ProximalSolver, R2, R2n, Trial};
 use penalized::Penalized;
 
 /// The paper's tolerance. With √θ below it, a stationary violation is not worth a larger τ.
@@ -26,15 +27,15 @@ const SETTLED: f64 = 5e-6;
 /// The method `exact-penalty`, which takes equations in free variables.
 #[derive(Default)]
 pub struct ExactPenalty<'a> {
-    observer: Option<&'a mut dyn FnMut(Snapshot)>,
+    observer: Observer<'a, Record>,
 }
 
 /// The state of the method, in the units of the scaled program.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Snapshot<'a> {
+pub struct Record {
     /// The iterate.
-    pub x: &'a [f64],
+    pub x: Vec<f64>,
     /// τ.
     pub penalty: f64,
     /// f + τ‖c‖.
@@ -72,9 +73,10 @@ impl Method for ExactPenalty<'_> {
 }
 
 impl<'a> ExactPenalty<'a> {
-    /// The method, showing `observer` the start, each accepted step and each inner solve's end.
-    pub fn observed(observer: &'a mut dyn FnMut(Snapshot)) -> Self {
-        Self { observer: Some(observer) }
+    /// Shows the start, each accepted step and each inner solve's end to an observer.
+    #[must_use]
+    pub fn with_observer(self, observer: impl FnMut(Record) + 'a) -> Self {
+        Self { observer: Observer::new(observer) }
     }
 
     /// Algorithm 1.
@@ -113,7 +115,7 @@ impl<'a> ExactPenalty<'a> {
                 break;
             }
         }
-        Ok(infeasible_or(problem, stalled("the penalty function is stationary")))
+        Ok(infeasible_or(problem, Ending::stalled("the penalty function is stationary")))
     }
 
     /// Line 4: minimizes f + τ‖c‖ until the stationarity measure is within `tolerance`.
@@ -145,7 +147,7 @@ impl<'a> ExactPenalty<'a> {
                 Trial::Rejected if run.is_interrupted() => return Ok(Break(Ending::Finished)),
                 Trial::Rejected => {}
                 Trial::Stalled => {
-                    let ending = stalled("no step reduces the penalty function");
+                    let ending = Ending::stalled("no step reduces the penalty function");
                     return Ok(Break(infeasible_or(problem, ending)));
                 }
             }
@@ -153,10 +155,10 @@ impl<'a> ExactPenalty<'a> {
     }
 
     fn show(&mut self, problem: &Penalized, tolerance: f64, feasibility: Option<f64>) {
-        if let Some(observer) = &mut self.observer {
-            let (x, penalty, value) = (&problem.sample.x, problem.term.weight, problem.value());
-            observer(Snapshot { x, penalty, value, tolerance, feasibility });
-        }
+        self.observer.show(|| {
+            let (x, penalty) = (problem.sample.x.clone(), problem.term.weight);
+            Record { x, penalty, value: problem.value(), tolerance, feasibility }
+        });
     }
 }
 
@@ -169,7 +171,7 @@ fn report(
 ) -> Result<ControlFlow<Ending>, NonlinearError> {
     let y = problem.multipliers()?;
     run.account(problem.term.take_work());
-    let step = PrimalDual { primal: length, dual: length };
+    let step = PrimalDual::both(length);
     let progress = Progress { mu: tolerance, step, ..Progress::default() };
     let flow = run.observe(problem.program, &problem.sample.x, &y, progress);
     let is_solved = match run.settings().exact_penalty.stop {
@@ -180,21 +182,15 @@ fn report(
     Ok(if is_solved || flow == Flow::Stop {
         Break(Ending::Finished)
     } else if largest(&problem.sample.x) > DIVERGED {
-        Break(stalled("the iterates diverge: the problem is unbounded, or first_penalty too small"))
+        Break(Ending::stalled(
+            "the iterates diverge: the problem is unbounded, or first_penalty too small",
+        ))
     } else {
         Continue(())
     })
 }
 
-fn stalled(reason: &str) -> Ending {
-    Ending::Stalled(reason.into())
-}
-
 /// Local infeasibility, if the violation is stationary, and otherwise this ending.
 fn infeasible_or(problem: &Penalized, ending: Ending) -> Ending {
-    if !problem.is_stuck() {
-        return ending;
-    }
-    let weights = problem.sample.rows.iter().map(|value| -value).collect();
-    Ending::Infeasible { x: problem.sample.x.clone(), weights }
+    if problem.is_stuck() { Ending::infeasible_at(&problem.sample) } else { ending }
 }

@@ -2,11 +2,12 @@
 
 use karush_core::newton::Curvature;
 use karush_core::nonlinear::NonlinearError;
-use karush_core::operator::{Operator, Sparse, columns};
+use karush_core::operator::{Operator, Sparse};
 use karush_core::vector::{add_scaled, dot, norm};
 
+use crate::nonlinear::parts::rounding::row_terms;
+use crate::nonlinear::proximal::{Composite, NormProx};
 use crate::nonlinear::{Program, Run, Sample, Slopes};
-use crate::nonsmooth::{Composite, NormProx};
 
 /// The violation is stationary if a move as large as x gains this share of it. The checker allows
 /// twice as much.
@@ -74,10 +75,7 @@ impl Composite for Penalized<'_, '_> {
 
     /// A row that holds is still a sum of terms as large as |J||x|, and τ magnifies their rounding.
     fn magnitude(&self) -> f64 {
-        let mut terms: Vec<_> = self.sample.rows.iter().map(|value| value.abs()).collect();
-        for ((rows, entries), x) in columns(&self.slopes.jacobian).zip(&self.sample.x) {
-            rows.iter().zip(entries).for_each(|(&i, entry)| terms[i] += (entry * x).abs());
-        }
+        let terms = row_terms(&self.sample, &self.slopes);
         self.sample.objective.abs() + self.term.weight * norm(&terms)
     }
 

@@ -19,12 +19,12 @@ use karush_core::newton::Curvature;
 use karush_core::nonlinear::NonlinearError;
 
 use super::parts::composite::Watch;
-use super::{Class, Ending, Method, Program, Progress, Run, Smooth};
+use super::{Class, Ending, Method, Observer, Program, Progress, Run, Smooth};
 
 /// The method `feasible-interior`, which takes every smooth problem.
 #[derive(Default)]
 pub struct FeasibleInterior<'a> {
-    observer: Option<&'a mut dyn FnMut(&Trial)>,
+    observer: Observer<'a, Trial>,
 }
 
 /// One step that was tried.
@@ -54,9 +54,10 @@ pub struct Trial {
 }
 
 impl<'a> FeasibleInterior<'a> {
-    /// The method, showing each step to `observer`.
-    pub fn observed(observer: &'a mut dyn FnMut(&Trial)) -> Self {
-        Self { observer: Some(observer) }
+    /// Shows each step to an observer.
+    #[must_use]
+    pub fn with_observer(self, observer: impl FnMut(Trial) + 'a) -> Self {
+        Self { observer: Observer::new(observer) }
     }
 }
 
@@ -91,11 +92,11 @@ impl Method for FeasibleInterior<'_> {
 
             search.lower_mu(&|| run.is_interrupted())?;
             let trial = search.iterate(program, &|| run.is_interrupted())?;
-            self.observer.iter_mut().for_each(|observer| observer(&trial));
-            let length = f64::from(trial.is_accepted);
-            progress.step = PrimalDual { primal: length, dual: length };
+
+            progress.step = PrimalDual::both(trial.is_accepted.into());
             progress.corrections = trial.is_corrected.into();
             was_idle = !trial.is_accepted || trial.is_blurred;
+            self.observer.show(|| trial);
         };
         if search.slacks.is_waiting() {
             run.warn(

@@ -5,6 +5,7 @@ use karush_core::nonlinear::NonlinearError;
 use super::barrier::Barrier;
 use super::search::Search;
 use super::slacks::{Inside, Slacks, chosen_rows, matched};
+use crate::nonlinear::parts::barrier::least_mu;
 use crate::nonlinear::parts::composite::{Hessian, Projection};
 use crate::nonlinear::parts::push_inside;
 use crate::nonlinear::{Program, Run, Sample, Slopes, Smooth};
@@ -16,9 +17,8 @@ const PUSH_DECAY: f64 = 0.1;
 const LEAST_PUSH: f64 = 1e-15;
 /// How far inside its limits a slack starts, unless it is being honoured.
 const SLACK_PUSH: f64 = 0.5;
-/// The last μ, as a share of the tolerance. It is less if there are more bounds than this.
+/// The last μ, as a share of the tolerance.
 const FLOOR_SHARE: f64 = 0.01;
-const FEW_BOUNDS: f64 = 1e3;
 
 pub fn start<'a>(
     program: &mut Program,
@@ -46,10 +46,9 @@ pub fn start<'a>(
     let projection = Projection::of_run(run, slopes.jacobian.clone())?;
     let mut model = Barrier::new(projection, program.decision_count(), settings.first_mu);
     model.linearize(&slacks.boundary, &at, &slopes, &|| run.is_interrupted())?;
-    let tolerances = run.tolerances();
-    let tolerance = tolerances.absolute.max(1e-3 * tolerances.relative) * program.objective_scale();
+
     Ok(Search {
-        least_mu: FLOOR_SHARE * tolerance * (FEW_BOUNDS / at.distances.len() as f64).min(1.0),
+        least_mu: least_mu(FLOOR_SHARE, run.tolerances(), program, at.distances.len()),
         hessian: Hessian::new(program, run.settings()),
         radius: settings.first_radius,
         penalty: settings.first_penalty,

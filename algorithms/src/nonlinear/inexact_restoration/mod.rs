@@ -12,10 +12,10 @@ use karush_core::vector::largest;
 
 use super::parts::Merit;
 use super::parts::subproblem::{
-    ActiveSet, GaussNewton, Observer, QuadraticSolver, Restoration, SharpLagrangian,
-    SpectralGradient, prepare,
+    ActiveSet, GaussNewton, QuadraticSolver, Restoration, SharpLagrangian, SpectralGradient,
+    prepare,
 };
-use super::{Class, Ending, Method, Program, Progress, Run};
+use super::{Class, Ending, Method, Observer, Program, Progress, Run};
 use search::Search;
 
 /// The run ends after this many iterations in a row that leave the point where it was.
@@ -25,7 +25,7 @@ const MOST_IDLE: usize = 10;
 pub struct InexactRestoration<'a> {
     solver: Box<dyn QuadraticSolver + 'a>,
     restoration: Option<Box<dyn Restoration + 'a>>,
-    observer: Option<Observer<'a, Record>>,
+    observer: Observer<'a, Record>,
 }
 
 /// One iteration of [`InexactRestoration`], in the variables of its [`Program`].
@@ -48,7 +48,11 @@ pub struct Record {
 
 impl Default for InexactRestoration<'_> {
     fn default() -> Self {
-        Self { solver: Box::new(ActiveSet::default()), restoration: None, observer: None }
+        Self {
+            solver: Box::new(ActiveSet::default()),
+            restoration: None,
+            observer: Observer::default(),
+        }
     }
 }
 
@@ -69,7 +73,7 @@ impl<'a> InexactRestoration<'a> {
     #[must_use]
     #[doc(hidden)]
     pub fn with_observer(self, observer: impl FnMut(Record) + 'a) -> Self {
-        Self { observer: Some(Box::new(observer)), ..self }
+        Self { observer: Observer::new(observer), ..self }
     }
 }
 
@@ -92,7 +96,7 @@ impl Method for InexactRestoration<'_> {
         let (mut y, mut progress, mut idle) = (search.at.y.clone(), Progress::default(), 0);
 
         while run.continues(program, &search.at.sample.x, &y, progress) {
-            if let Some(ending) = search.at.divergence() {
+            if let Some(ending) = Ending::if_diverged(&search.at.sample.x) {
                 return Ok(ending);
             }
             let (start, mut from) = (search.at.sample.clone(), search.value(&search.at.sample));
@@ -112,18 +116,18 @@ impl Method for InexactRestoration<'_> {
             let length = search.line_search(program, from, &step);
 
             progress.step = PrimalDual { primal: length, dual: 1.0 };
-            if let Some(observer) = &mut self.observer {
+            self.observer.show(|| {
                 let (values, merit) =
                     ([from, between, search.value(&search.at.sample)], search.merit);
                 let (step, relaxation) = (step.direction, step.relaxation);
-                observer(Record { restored, step, relaxation, length, values, merit });
-            }
+                Record { restored, step, relaxation, length, values, merit }
+            });
             idle = if search.at.sample.x == start.x { idle + 1 } else { 0 };
             if is_short {
                 run.observe(program, &search.at.sample.x, &y, progress);
                 break;
             } else if idle > MOST_IDLE {
-                return Ok(Ending::Stalled("no tangent step lowers the merit function".into()));
+                return Ok(Ending::stalled("no tangent step lowers the merit function"));
             }
         }
         Ok(Ending::Finished)

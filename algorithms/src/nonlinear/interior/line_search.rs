@@ -209,7 +209,7 @@ impl Search {
         let (longest, before) = (self.lengths(), size(self));
         let length = longest.primal.min(longest.dual);
         self.probe(problem, length)?;
-        let progress = self.take(problem, PrimalDual { primal: length, dual: length })?;
+        let progress = self.take(problem, PrimalDual::both(length))?;
         if size(self) <= share * before {
             return Some(progress);
         }

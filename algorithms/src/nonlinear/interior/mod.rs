@@ -14,9 +14,8 @@ mod start;
 mod state;
 
 use karush_core::nonlinear::NonlinearError;
-use karush_core::vector::largest;
 
-use super::{Class, DIVERGED, Ending, Method, Program, Progress, Run};
+use super::{Class, Ending, Method, Program, Progress, Run};
 use restoration::restore;
 
 /// The method `interior`, which takes every smooth problem.
@@ -36,10 +35,8 @@ impl Method for Interior {
         let mut search = start::start(program, run)?;
         let mut progress = Progress { mu: search.barrier.mu, ..Progress::default() };
         while run.continues(program, &search.state.sample.x, &search.state.y, progress) {
-            if largest(&search.state.sample.x) > DIVERGED {
-                return Ok(Ending::Stalled(
-                    "the iterates diverge: the problem may be unbounded".into(),
-                ));
+            if let Some(ending) = Ending::if_diverged(&search.state.sample.x) {
+                return Ok(ending);
             }
             let step = search.advance(program)?;
             run.account(search.newton.take_work());

@@ -10,7 +10,8 @@ use sprs::CsMat;
 
 use super::state::State;
 use crate::nonlinear::parts::{
-    Boundary, Definiteness, InertiaCorrection, KktSystem, LimitedMemory, Linearization, Update,
+    Boundary, Definiteness, INACCURATE, InertiaCorrection, KktSystem, LimitedMemory, Linearization,
+    Update,
 };
 use crate::nonlinear::{Run, Slopes, Smooth};
 
@@ -22,8 +23,7 @@ const DUAL_SHIFT: f64 = 1e-8;
 const NEARLY_FEASIBLE: f64 = 1e-4;
 const RUNAWAY: f64 = 1e7;
 const LEAST_DUAL_SHIFT: f64 = 1e-8;
-/// A step with a larger relative error than this shows that the matrix is as good as singular.
-const INACCURATE: f64 = 1e-5;
+
 /// The approximation starts afresh after this many pairs in a row were of no use.
 const MOST_SKIPPED: usize = 2;
 
@@ -106,24 +106,14 @@ impl Newton {
         self.system.take_work()
     }
 
-    /// The y that minimizes ‖`residual` − Jᵀy‖, or none if the rows are dependent.
+    /// The y that minimizes ‖`residual` − Jᵀy‖, or none if the rows are nearly dependent.
     pub fn least_squares(
         &mut self,
         at: At,
         residual: &[f64],
     ) -> Result<Option<Vec<f64>>, LinearError> {
-        let sizes = self.sizes();
-        let (mut right, mut step) = (vec![0.0; sizes.total()], vec![0.0; sizes.total()]);
-        right[..sizes.x].copy_from_slice(residual);
-        let (ones, negligible) = (vec![1.0; sizes.z], vec![f64::EPSILON; sizes.z]);
         self.hessian.data_mut().fill(0.0);
-        let at =
-            Linearization { slacks: &ones, multipliers: &negligible, ..at.with(&self.hessian) };
-        self.system.primal_shift.fill(1.0);
-        self.system.dual_shift.fill(0.0);
-        let is_solved = self.system.factor(at)? == Definiteness::Positive
-            && self.system.solve(at, &right, &mut step)? <= INACCURATE;
-        Ok(is_solved.then(|| sizes.split(&step).y.to_vec()))
+        self.system.least_squares_multipliers(at.with(&self.hessian), residual, 0.0)
     }
 
     /// Starts on the system of a new iterate. Where the Hessian does not exist, the last one stays.

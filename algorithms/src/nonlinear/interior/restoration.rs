@@ -111,7 +111,7 @@ pub fn restore(
 fn retry_cautiously(search: &mut Search) -> Result<Progress, Ending> {
     search.retries += 1;
     if search.retries > MOST_FAILURES {
-        return Err(Ending::Stalled("the line search failed at a feasible point".into()));
+        return Err(Ending::stalled("the line search failed at a feasible point"));
     }
     search.acceptance.filter.clear();
     search.newton.caution = (CAUTION.1 * search.newton.correction.primal).max(CAUTION.0);

@@ -7,20 +7,18 @@ use super::barrier::Barrier;
 use super::newton::At;
 use super::search::Search;
 use super::state::State;
+use crate::nonlinear::parts::barrier::least_mu;
 use crate::nonlinear::parts::{Boundary, push_inside};
 use crate::nonlinear::{Program, Run, Sample, Smooth};
 
-/// Least-squares multipliers beyond this come from nearly dependent rows, and are dropped.
-const LARGEST_ESTIMATE: f64 = 1e3;
 /// Inequalities are widened by this share of the tolerance.
 const RELAXATION: f64 = 0.3;
 /// How far a warm start is moved inside its bounds.
 const WARM_PUSH: f64 = 1e-6;
 /// The μ of a warm start, as a share of its error, or of the μ of a cold one if that is less.
 const WARM_SHARE: f64 = 0.01;
-/// The last μ, as a share of the tolerance. It is less if there are more bounds than this.
+/// The last μ, as a share of the tolerance.
 const FLOOR_SHARE: f64 = 0.1;
-const FEW_BOUNDS: f64 = 1e3;
 
 /// Scales the program, gives it slacks, and sets up the search.
 pub fn start(program: &mut Program, run: &mut Run) -> Result<Search, NonlinearError> {
@@ -40,8 +38,7 @@ pub fn start(program: &mut Program, run: &mut Run) -> Result<Search, NonlinearEr
     let boundary = Boundary::new(program.bounds());
     let (m, p) = (program.row_count(), boundary.bounds.len());
     let state = State::new(Sample::new(program, x)?, &boundary, vec![0.0; m], vec![1.0; p]);
-    let tolerance = tolerances.absolute.max(1e-3 * tolerances.relative) * program.objective_scale();
-    let floor = FLOOR_SHARE * tolerance * (FEW_BOUNDS / p as f64).min(1.0);
+    let floor = least_mu(FLOOR_SHARE, tolerances, program, p);
     let barrier = Barrier::new(settings.interior.barrier, settings.interior.first_mu, floor);
     let is_exact = settings.exact_hessian && program.hessian_form() == Form::Entries;
     let mut search = Search::new(program, (state, boundary), barrier, is_exact, run)?;
@@ -53,14 +50,13 @@ pub fn start(program: &mut Program, run: &mut Run) -> Result<Search, NonlinearEr
     Ok(search)
 }
 
-pub fn estimate_multipliers(search: &mut Search) -> Result<(), NonlinearError> {
+fn estimate_multipliers(search: &mut Search) -> Result<(), NonlinearError> {
     search.state.y.fill(0.0);
     let mut residual = search.slopes.gradient.clone();
     search.boundary.add_pull(-1.0, &search.state.z, &mut residual);
     if !search.state.y.is_empty() && largest(&residual) > 0.0 {
         let at = At { state: &search.state, slopes: &search.slopes, boundary: &search.boundary };
-        let estimate = search.newton.least_squares(at, &residual)?;
-        if let Some(y) = estimate.filter(|y| largest(y) <= LARGEST_ESTIMATE) {
+        if let Some(y) = search.newton.least_squares(at, &residual)? {
             search.state.y = y;
         }
     }

@@ -12,10 +12,10 @@ use karush_core::vector::{dot, largest};
 
 use super::parts::Merit;
 use super::parts::subproblem::{
-    ActiveSet, Agreement, Envelope, Iterate, Observer, PlainFilter, QuadraticSolver, SingleMerit,
+    ActiveSet, Agreement, Envelope, Iterate, PlainFilter, QuadraticSolver, SingleMerit,
     StepAcceptance, prepare,
 };
-use super::{Class, Ending, Method, Program, Progress, Run, Sample};
+use super::{Class, Ending, Method, Observer, Program, Progress, Run, Sample};
 use restoration::restore;
 use step::Step;
 
@@ -31,7 +31,7 @@ const GREATEST_RADIUS: f64 = 1e20;
 pub struct MeritFilterSqp<'a> {
     solver: Box<dyn QuadraticSolver + 'a>,
     acceptance: Option<Box<dyn StepAcceptance + 'a>>,
-    observer: Option<Observer<'a, Record>>,
+    observer: Observer<'a, Record>,
 }
 
 /// One pass of [`MeritFilterSqp`], in the variables of its [`Program`].
@@ -54,7 +54,11 @@ pub struct Record {
 
 impl Default for MeritFilterSqp<'_> {
     fn default() -> Self {
-        Self { solver: Box::new(ActiveSet::default()), acceptance: None, observer: None }
+        Self {
+            solver: Box::new(ActiveSet::default()),
+            acceptance: None,
+            observer: Observer::default(),
+        }
     }
 }
 
@@ -75,7 +79,7 @@ impl<'a> MeritFilterSqp<'a> {
     #[must_use]
     #[doc(hidden)]
     pub fn with_observer(self, observer: impl FnMut(Record) + 'a) -> Self {
-        Self { observer: Some(Box::new(observer)), ..self }
+        Self { observer: Observer::new(observer), ..self }
     }
 }
 
@@ -100,7 +104,7 @@ impl Method for MeritFilterSqp<'_> {
         let (mut radius, mut progress) = (settings.first_radius, Progress::default());
 
         while run.continues(program, &at.sample.x, &at.y, Progress { mu: radius, ..progress }) {
-            if let Some(ending) = at.divergence() {
+            if let Some(ending) = Ending::if_diverged(&at.sample.x) {
                 return Ok(ending);
             }
             // Steps 1.2 to 1.6.
@@ -119,8 +123,7 @@ impl Method for MeritFilterSqp<'_> {
                 Some(Agreement::Good) => (GROWTH * radius).max(settings.least_radius),
             }
             .min(GREATEST_RADIUS);
-            let taken = f64::from(agreement.is_some());
-            progress.step = PrimalDual { primal: taken, dual: taken };
+            progress.step = PrimalDual::both(agreement.is_some().into());
 
             // Step 1.9.
             let floor = 0.5 * at.noise().violation.powi(2);
@@ -136,16 +139,14 @@ impl Method for MeritFilterSqp<'_> {
                 radius = (RESTORED_RADII * settings.restoration_radius).max(settings.least_radius);
             }
 
-            if let Some(observer) = &mut self.observer {
+            self.observer.show(|| {
                 let (Step { normal, whole, .. }, is_accepted) = (step, agreement.is_some());
-                observer(Record { x, normal, step: whole, is_accepted, is_restored, radius });
-            }
+                Record { x, normal, step: whole, is_accepted, is_restored, radius }
+            });
             if radius <= f64::EPSILON.powi(2) {
-                let stall = Ending::Stalled("the trust region has shrunk to nothing".into());
-                return Ok(if run.accuracy().primal.is_tolerable() {
-                    stall
-                } else {
-                    infeasible(&at.sample)
+                return Ok(match run.accuracy().primal.is_tolerable() {
+                    true => Ending::stalled("the trust region has shrunk to nothing"),
+                    false => Ending::infeasible_at(&at.sample),
                 });
             }
         }
@@ -164,11 +165,4 @@ fn named_rule<'a>(rule: AcceptanceRule) -> Box<dyn StepAcceptance + 'a> {
 /// f, and φ = ½‖c‖².
 fn merit(sample: &Sample) -> Merit {
     Merit { objective: sample.objective, violation: 0.5 * dot(&sample.rows, &sample.rows) }
-}
-
-fn infeasible(sample: &Sample) -> Ending {
-    Ending::Infeasible {
-        x: sample.x.clone(),
-        weights: sample.rows.iter().map(|row| -row).collect(),
-    }
 }

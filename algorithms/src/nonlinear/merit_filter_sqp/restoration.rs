@@ -4,7 +4,7 @@ use karush_core::nonlinear::NonlinearError;
 use karush_core::vector::largest;
 
 use super::step::normal_step;
-use super::{GROWTH, RESTORED_RADII, SHRINKAGE, infeasible, merit};
+use super::{GROWTH, RESTORED_RADII, SHRINKAGE, merit};
 use crate::nonlinear::parts::subproblem::{
     Agreement, Iterate, QuadraticSolver, Reduction, StepAcceptance, displaced,
 };
@@ -48,5 +48,5 @@ pub fn restore(
     }
     // A point that is feasible to the checker is as far as rounding lets a restoration get.
     let is_feasible = run.judge(program, &at.sample.x, &at.y).primal.is_tolerable();
-    Ok((!is_feasible).then(|| infeasible(&at.sample)))
+    Ok((!is_feasible).then(|| Ending::infeasible_at(&at.sample)))
 }

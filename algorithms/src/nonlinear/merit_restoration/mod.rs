@@ -9,10 +9,10 @@ use karush_core::progress::Phase;
 
 use super::parts::Merit;
 use super::parts::subproblem::{
-    Acceleration, ActiveSet, GaussNewton, Iterate, Observer, QuadraticSolver, Restoration,
-    SharpLagrangian, SqpStep, lagrangian, prepare,
+    Acceleration, ActiveSet, GaussNewton, Iterate, QuadraticSolver, Restoration, SharpLagrangian,
+    SqpStep, lagrangian, prepare,
 };
-use super::{Class, Ending, Method, Program, Progress, Run};
+use super::{Class, Ending, Method, Observer, Program, Progress, Run};
 use phases::Search;
 
 /// The method `merit-restoration`, which takes every problem with second derivatives.
@@ -20,7 +20,7 @@ pub struct MeritRestoration<'a> {
     solver: Box<dyn QuadraticSolver + 'a>,
     restoration: Option<Box<dyn Restoration + 'a>>,
     acceleration: Box<dyn Acceleration + 'a>,
-    observer: Option<Observer<'a, Record>>,
+    observer: Observer<'a, Record>,
 }
 
 /// One iteration of [`MeritRestoration`], in the variables of its [`Program`].
@@ -44,7 +44,7 @@ pub struct Record {
 impl Default for MeritRestoration<'_> {
     fn default() -> Self {
         let (solver, acceleration) = (Box::new(ActiveSet::default()), Box::new(SqpStep));
-        Self { solver, restoration: None, acceleration, observer: None }
+        Self { solver, restoration: None, acceleration, observer: Observer::default() }
     }
 }
 
@@ -71,7 +71,7 @@ impl<'a> MeritRestoration<'a> {
     #[must_use]
     #[doc(hidden)]
     pub fn with_observer(self, observer: impl FnMut(Record) + 'a) -> Self {
-        Self { observer: Some(Box::new(observer)), ..self }
+        Self { observer: Observer::new(observer), ..self }
     }
 }
 
@@ -99,7 +99,7 @@ impl Method for MeritRestoration<'_> {
         let mut progress = Progress::default();
 
         while run.continues(program, &search.at.sample.x, &search.at.y, progress) {
-            if let Some(ending) = search.at.divergence() {
+            if let Some(ending) = Ending::if_diverged(&search.at.sample.x) {
                 return Ok(ending);
             }
             let from = lagrangian(&search.at.sample, &search.at.y);
@@ -109,17 +109,17 @@ impl Method for MeritRestoration<'_> {
                     return Ok(ending);
                 }
                 if !search.optimize(program, from, run)? {
-                    return Ok(Ending::Stalled("no tangent step lowers the merit function".into()));
+                    return Ok(Ending::stalled("no tangent step lowers the merit function"));
                 }
             }
 
             progress.phase = if is_accelerated { Phase::Optimize } else { Phase::Restoration };
-            progress.step = PrimalDual { primal: 1.0, dual: 1.0 };
-            if let Some(observer) = &mut self.observer {
+            progress.step = PrimalDual::both(1.0);
+            self.observer.show(|| {
                 let (Iterate { sample, y, .. }, merit) = (&search.at, search.merit);
                 let (x, y, to) = (sample.x.clone(), y.clone(), lagrangian(sample, y));
-                observer(Record { x, y, is_accelerated, from, to, merit });
-            }
+                Record { x, y, is_accelerated, from, to, merit }
+            });
         }
         Ok(Ending::Finished)
     }

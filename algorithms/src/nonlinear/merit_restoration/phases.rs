@@ -87,8 +87,7 @@ impl Search<'_> {
         // A point that is feasible to the checker is as far as rounding lets a restoration get.
         let Sample { x, rows, .. } = &at.sample;
         let has_failed = norm(rows) > target && !run.judge(program, x, &at.y).primal.is_tolerable();
-        let weights = || rows.iter().map(|row| -row).collect();
-        Ok(has_failed.then(|| Ending::Infeasible { x: x.clone(), weights: weights() }))
+        Ok(has_failed.then(|| Ending::infeasible_at(&at.sample)))
     }
 
     /// Step 2, which is Algorithm 4.2. Takes a tangent step from the restored point, and lowers θ,

@@ -8,8 +8,8 @@ use karush_core::vector::{add_scaled, dot, norm};
 use super::newton::Newton;
 use super::parameters::Parameters;
 use super::state::State;
-use crate::nonlinear::parts::curvature::merit_noise;
 use crate::nonlinear::parts::longest_step;
+use crate::nonlinear::parts::rounding::merit_noise;
 use crate::nonlinear::{Program, Run};
 
 /// A step goes at least this share of the way to a bound that is in its way, and at most this.

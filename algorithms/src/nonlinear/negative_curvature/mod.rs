@@ -15,7 +15,7 @@ use karush_core::nonlinear::NonlinearError;
 use karush_core::vector::largest;
 
 use super::parts::curvature::may_hide_saddle;
-use super::{Class, DIVERGED, Ending, Flow, Method, Program, Progress, Run, Smooth};
+use super::{Class, Ending, Flow, Method, Observer, Program, Progress, Run, Smooth};
 use curve::Curve;
 use newton::Newton;
 use parameters::Parameters;
@@ -24,30 +24,28 @@ use state::State;
 /// The most steps in a row that gain no more than rounding error.
 const MOST_IDLE: usize = 30;
 
-type Observer<'a> = Option<Box<dyn FnMut(&Step) + 'a>>;
-
 /// The method `negative-curvature`, which takes every problem with second derivatives.
 #[derive(Default)]
 pub struct NegativeCurvature<'a> {
-    observer: Observer<'a>,
+    observer: Observer<'a, Record>,
 }
 
 /// One iteration, on the scaled program with its slacks.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Step<'a> {
+pub struct Record {
     /// The variables, before and after.
-    pub x: [&'a [f64]; 2],
+    pub x: [Vec<f64>; 2],
     /// The rows' multipliers λ, before and after.
-    pub y: [&'a [f64]; 2],
+    pub y: [Vec<f64>; 2],
     /// The barrier parameter of each bound.
-    pub mu: &'a [f64],
+    pub mu: Vec<f64>,
     /// The penalty of each row.
-    pub rho: &'a [f64],
+    pub rho: Vec<f64>,
     /// The descent direction dx.
-    pub descent: &'a [f64],
+    pub descent: Vec<f64>,
     /// The direction of negative curvature dn, which is zero if none was used.
-    pub negative: &'a [f64],
+    pub negative: Vec<f64>,
     /// φ″(0), the second derivative of the merit function along the curve.
     pub second_derivative: f64,
     /// The step length α.
@@ -55,9 +53,10 @@ pub struct Step<'a> {
 }
 
 impl<'a> NegativeCurvature<'a> {
-    /// The method, showing each of its steps to `observer`.
-    pub fn observed(observer: impl FnMut(&Step) + 'a) -> Self {
-        Self { observer: Some(Box::new(observer)) }
+    /// Shows each iteration to an observer.
+    #[must_use]
+    pub fn with_observer(self, observer: impl FnMut(Record) + 'a) -> Self {
+        Self { observer: Observer::new(observer) }
     }
 }
 
@@ -89,9 +88,8 @@ impl Method for NegativeCurvature<'_> {
             if flow == Flow::Stop || is_stationary && !settings.use_curvature {
                 return Ok(Ending::Finished);
             }
-            if largest(&state.sample.x) > DIVERGED {
-                let reason = "the iterates diverge: the problem may be unbounded";
-                return Ok(Ending::Stalled(reason.into()));
+            if let Some(ending) = Ending::if_diverged(&state.sample.x) {
+                return Ok(ending);
             }
 
             let multipliers = parameters.shifted(&state.estimate, &state.sample.rows);
@@ -124,18 +122,16 @@ impl Method for NegativeCurvature<'_> {
             let Some(moved) = curve.search((program, run), &mut state, &parameters) else {
                 return Ok(stalled(state, run));
             };
-            if let Some(observer) = &mut self.observer {
-                observer(&Step {
-                    x: [&x, &state.sample.x],
-                    y: [&y, &state.y],
-                    mu: &parameters.mu,
-                    rho: &parameters.rho,
-                    descent: descent.x,
-                    negative: &curve.negative,
-                    second_derivative: curve.second_derivative,
-                    length: moved.length,
-                });
-            }
+            self.observer.show(|| Record {
+                x: [x, state.sample.x.clone()],
+                y: [y, state.y.clone()],
+                mu: parameters.mu.clone(),
+                rho: parameters.rho.clone(),
+                descent: descent.x.to_vec(),
+                negative: curve.negative,
+                second_derivative: curve.second_derivative,
+                length: moved.length,
+            });
             idle = if moved.has_fallen { 0 } else { idle + 1 };
             if is_stationary && is_bent && moved.has_fallen {
                 run.forget_best();
@@ -150,9 +146,8 @@ impl Method for NegativeCurvature<'_> {
 }
 
 fn stalled(state: State, run: &Run) -> Ending {
-    let weights = state.sample.rows.iter().map(|c| -c).collect();
     match run.accuracy().primal.is_tolerable() {
-        true => Ending::Stalled("no step lowers the merit function".into()),
-        false => Ending::Infeasible { x: state.sample.x, weights },
+        true => Ending::stalled("no step lowers the merit function"),
+        false => Ending::infeasible_at(&state.sample),
     }
 }

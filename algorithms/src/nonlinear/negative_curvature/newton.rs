@@ -11,20 +11,17 @@ use karush_core::newton::Curvature;
 use karush_core::nonlinear::NonlinearError;
 use karush_core::operator::{Operator, Symmetric};
 use karush_core::settings::negative_curvature::NegativeCurvatureSettings;
-use karush_core::vector::{add_scaled, dot, largest};
+use karush_core::vector::{add_scaled, dot};
 use sprs::CsMat;
 
 use super::state::State;
 use crate::nonlinear::parts::curvature::{RitzPair, ritz_pairs};
-use crate::nonlinear::parts::{Definiteness, InertiaCorrection, KktSystem, Linearization};
+use crate::nonlinear::parts::{Definiteness, INACCURATE, InertiaCorrection, KktSystem};
 use crate::nonlinear::{Program, Run, Smooth};
 
 /// The shift that lets the rows be dependent.
 const DUAL_SHIFT: f64 = 1e-9;
-/// A step with a larger relative error than this shows that the matrix is as good as singular.
-const INACCURATE: f64 = 1e-5;
-/// Least-squares multipliers beyond this come from nearly dependent rows, and are dropped.
-const LARGEST_ESTIMATE: f64 = 1e3;
+
 /// The Lanczos vectors that find the least eigenvalue of a shifted matrix, at first and at a point
 /// that would otherwise be the last.
 const FEW_VECTORS: usize = 10;
@@ -59,21 +56,11 @@ impl<'a> Newton<'a> {
 
     /// Sets λ to the least-squares multipliers. λ and the Hessian must still be zero.
     pub fn estimate_multipliers(&mut self, state: &mut State) -> Result<(), LinearError> {
-        let sizes = self.system.sizes();
-        let mut residual = state.stationarity(&state.y, &state.z);
-        residual.resize(sizes.total(), 0.0);
-        let (ones, negligible) = (vec![1.0; sizes.z], vec![f64::EPSILON; sizes.z]);
-        let at =
-            Linearization { slacks: &ones, multipliers: &negligible, ..state.with(&self.hessian) };
-        self.system.primal_shift.fill(1.0);
-        self.system.dual_shift.fill(DUAL_SHIFT);
-        let mut step = residual.clone();
-        if sizes.y > 0
-            && self.system.factor(at)? == Definiteness::Positive
-            && self.system.solve(at, &residual, &mut step)? <= INACCURATE
-            && largest(sizes.split(&step).y) <= LARGEST_ESTIMATE
+        let (at, residual) = (state.with(&self.hessian), state.stationarity(&state.y, &state.z));
+        if !state.y.is_empty()
+            && let Some(y) = self.system.least_squares_multipliers(at, &residual, DUAL_SHIFT)?
         {
-            state.y = sizes.split(&step).y.to_vec();
+            state.y = y;
         }
         state.estimate.clone_from(&state.y);
         Ok(())

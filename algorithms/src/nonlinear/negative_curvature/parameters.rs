@@ -4,6 +4,7 @@ use karush_core::settings::negative_curvature::NegativeCurvatureSettings;
 use karush_core::vector::{dot, norm};
 
 use super::state::State;
+use crate::nonlinear::parts::barrier::least_mu;
 use crate::nonlinear::{Program, Run, Sample};
 
 /// δ̄_ρ grows by this factor whenever a penalty falls, so that they settle.
@@ -12,9 +13,8 @@ const RELUCTANCE_GROWTH: f64 = 2.0;
 const LEAST_ROOM: f64 = 1.0001;
 /// The cap of (58).
 const SLOWEST_DECREASE: f64 = 0.25;
-/// The least μ, as a share of the tolerance. It is less if there are more bounds than this.
+/// The least μ, as a share of the tolerance.
 const FLOOR_SHARE: f64 = 0.01;
-const FEW_BOUNDS: f64 = 1e3;
 
 pub struct Parameters<'a> {
     settings: &'a NegativeCurvatureSettings,
@@ -31,13 +31,11 @@ pub struct Parameters<'a> {
 
 impl<'a> Parameters<'a> {
     pub fn new(state: &State, program: &Program, run: &Run<'_, 'a>) -> Self {
-        let (tolerances, count) = (run.tolerances(), state.z.len());
-        let aim = tolerances.absolute.max(1e-3 * tolerances.relative) * program.objective_scale();
         let mut parameters = Self {
             settings: &run.settings().negative_curvature,
             mu: state.products(),
             rho: vec![0.0; state.y.len()],
-            least_mu: FLOOR_SHARE * aim * (FEW_BOUNDS / count as f64).min(1.0),
+            least_mu: least_mu(FLOOR_SHARE, run.tolerances(), program, state.z.len()),
             most_violation: 1.0,
             reluctance: 1.0,
         };

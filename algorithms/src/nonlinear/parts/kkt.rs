@@ -10,6 +10,10 @@ use sprs::CsMat;
 const AIM: f64 = 1e-10;
 /// The error of a step is judged against at most this many times the residual.
 const LARGEST_GAIN: f64 = 1e6;
+/// Least-squares multipliers beyond this come from nearly dependent rows, and are dropped.
+const LARGEST_ESTIMATE: f64 = 1e3;
+/// A step with a larger relative error than this shows that the matrix is as good as singular.
+pub const INACCURATE: f64 = 1e-5;
 
 /// The matrices of [`Blocks`] at one iterate. Without bounds, the last three are empty.
 #[derive(Clone, Copy, Debug)]
@@ -151,5 +155,26 @@ impl KktSystem {
             Err(LinearError::Breakdown) => Ok(f64::INFINITY),
             Err(other) => Err(other),
         }
+    }
+
+    /// The y that minimizes ‖`residual` − Jᵀy‖² + `dual_shift` · ‖y‖², unless the rows are nearly
+    /// dependent. The Hessian must be zero. This replaces the shifts and the factors.
+    pub(crate) fn least_squares_multipliers(
+        &mut self,
+        at: Linearization,
+        residual: &[f64],
+        dual_shift: f64,
+    ) -> Result<Option<Vec<f64>>, LinearError> {
+        let sizes = self.sizes;
+        let (mut right, mut step) = (vec![0.0; sizes.total()], vec![0.0; sizes.total()]);
+        right[..sizes.x].copy_from_slice(residual);
+        let (ones, negligible) = (vec![1.0; sizes.z], vec![f64::EPSILON; sizes.z]);
+        let at = Linearization { slacks: &ones, multipliers: &negligible, ..at };
+        self.primal_shift.fill(1.0);
+        self.dual_shift.fill(dual_shift);
+        let is_solved = self.factor(at)? == Definiteness::Positive
+            && self.solve(at, &right, &mut step)? <= INACCURATE;
+        let y = sizes.split(&step).y;
+        Ok((is_solved && largest(y) <= LARGEST_ESTIMATE).then(|| y.to_vec()))
     }
 }

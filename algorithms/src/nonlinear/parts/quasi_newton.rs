@@ -81,7 +81,7 @@ impl LimitedMemory {
         true
     }
 
-    fn times(&self, vector: &[f64]) -> Vec<f64> {
+    pub(crate) fn times(&self, vector: &[f64]) -> Vec<f64> {
         let mut product = vec![0.0; self.order];
         self.multiply_add(1.0, vector, &mut product);
         product

@@ -6,14 +6,15 @@ use karush_core::nonlinear::NonlinearError;
 use karush_core::vector::{largest, largest_of, norm};
 use sprs::CsMat;
 
+use super::Record;
 use super::constraints::Constraints;
 use super::line_search::LineSearch;
 use super::merit::{Iterate, Merit};
 use super::model::{Model, linearization};
-use super::{Observer, Step};
 use crate::nonlinear::parts::KktSystem;
-use crate::nonlinear::parts::curvature::{MoreSorensen, ShiftedModel, merit_noise};
-use crate::nonlinear::{Program, Progress, Run, Slopes, Smooth};
+use crate::nonlinear::parts::curvature::{MoreSorensen, ShiftedModel};
+use crate::nonlinear::parts::rounding::merit_noise;
+use crate::nonlinear::{Observer, Program, Progress, Run, Slopes, Smooth};
 
 /// The least radius with which a merit function is first minimized.
 pub const FIRST_RADIUS: f64 = 1.0;
@@ -106,7 +107,7 @@ impl Inner {
         &mut self,
         program: &mut Program,
         run: &mut Run,
-        observer: &mut Observer,
+        observer: &mut Observer<Record>,
     ) -> Result<Option<(Progress, bool)>, NonlinearError> {
         let Self { merit, radius, .. } = *self;
         let (settings, constraints) = (&run.settings().primal_dual_tr, &self.constraints);
@@ -140,25 +141,23 @@ impl Inner {
         }
 
         let after = merit.value(constraints, &next);
-        if let Some(observer) = observer {
-            observer(&Step {
-                x: [&self.at.sample.x, &next.sample.x],
-                c: [&self.at.c, &next.c],
-                y: [&self.at.y, &next.y],
-                merit: [before, after],
-                penalty: merit.penalty,
-                barrier: merit.barrier,
-                radius,
-                direction: &model.unscaled(trust.step),
-                shift: trust.shift,
-                is_hard: trust.is_hard,
-                length,
-            });
-        }
+        observer.show(|| Record {
+            x: [self.at.sample.x.clone(), next.sample.x.clone()],
+            c: [self.at.c.clone(), next.c.clone()],
+            y: [self.at.y.clone(), next.y.clone()],
+            merit: [before, after],
+            penalty: merit.penalty,
+            barrier: merit.barrier,
+            radius,
+            direction: model.unscaled(trust.step),
+            shift: trust.shift,
+            is_hard: trust.is_hard,
+            length,
+        });
         self.at = next;
         self.linearize(program);
         run.account(self.system.take_work());
-        let step = PrimalDual { primal: length, dual: length };
+        let step = PrimalDual::both(length);
         let (mu, corrections) = (merit.barrier, accepted.corrections);
         let progress = Progress { mu, step, corrections, ..Progress::default() };
         Ok(Some((progress, before - after > ceiling - before)))

@@ -13,34 +13,31 @@ mod outer;
 mod start;
 
 use karush_core::nonlinear::NonlinearError;
-use karush_core::vector::largest;
 
 use super::parts::curvature::may_hide_saddle;
-use super::{Class, DIVERGED, Ending, Flow, Method, Program, Progress, Run};
+use super::{Class, Ending, Flow, Method, Observer, Program, Progress, Run};
 use inner::{FIRST_RADIUS, Inner};
 use outer::Outer;
 
 /// The most steps in a row that gain only rounding error, or that leave the violation stationary.
 const PATIENCE: usize = 30;
 
-type Observer<'a> = Option<Box<dyn FnMut(&Step) + 'a>>;
-
 /// The method `primal-dual-tr`, which takes every problem with second derivatives.
 #[derive(Default)]
 pub struct PrimalDualTr<'a> {
-    observer: Observer<'a>,
+    observer: Observer<'a, Record>,
 }
 
 /// One inner iteration, on the scaled program with its slacks. Each pair is before and after.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Step<'a> {
+pub struct Record {
     /// The variables.
-    pub x: [&'a [f64]; 2],
+    pub x: [Vec<f64>; 2],
     /// The constraints: each row's equation or its lower and upper limit, and then the bounds.
-    pub c: [&'a [f64]; 2],
+    pub c: [Vec<f64>; 2],
     /// Their multipliers.
-    pub y: [&'a [f64]; 2],
+    pub y: [Vec<f64>; 2],
     /// The merit function M.
     pub merit: [f64; 2],
     /// Its parameter μ_E.
@@ -50,7 +47,7 @@ pub struct Step<'a> {
     /// The radius δ.
     pub radius: f64,
     /// The subproblem's solution (Δx, Δy).
-    pub direction: &'a [f64],
+    pub direction: Vec<f64>,
     /// Its shift σ.
     pub shift: f64,
     /// Whether it is of the hard case.
@@ -60,9 +57,10 @@ pub struct Step<'a> {
 }
 
 impl<'a> PrimalDualTr<'a> {
-    /// The method, showing each of its steps to `observer`.
-    pub fn observed(observer: impl FnMut(&Step) + 'a) -> Self {
-        Self { observer: Some(Box::new(observer)) }
+    /// Shows each iteration to an observer.
+    #[must_use]
+    pub fn with_observer(self, observer: impl FnMut(Record) + 'a) -> Self {
+        Self { observer: Observer::new(observer) }
     }
 }
 
@@ -92,9 +90,8 @@ impl Method for PrimalDualTr<'_> {
             if flow == Flow::Stop || is_minimum {
                 return Ok(Ending::Finished);
             }
-            if largest(&inner.at.sample.x) > DIVERGED {
-                let reason = "the iterates diverge: the problem may be unbounded";
-                return Ok(Ending::Stalled(reason.into()));
+            if let Some(ending) = Ending::if_diverged(&inner.at.sample.x) {
+                return Ok(ending);
             }
             if is_saddle || outer.advance(&mut inner, idle > 1) {
                 inner.radius = inner.radius.max(FIRST_RADIUS);
@@ -121,7 +118,7 @@ impl Method for PrimalDualTr<'_> {
 
 fn stalled(inner: Inner, run: &Run) -> Ending {
     match run.accuracy().primal.is_tolerable() {
-        true => Ending::Stalled("no step lowers the merit function".into()),
+        true => Ending::stalled("no step lowers the merit function"),
         false => Ending::Infeasible { x: inner.at.sample.x, weights: inner.row_multipliers },
     }
 }

@@ -9,10 +9,7 @@ use sprs::CsMat;
 use super::constraints::Constraints;
 use super::merit::{Iterate, Merit};
 use crate::nonlinear::parts::curvature::ShiftedModel;
-use crate::nonlinear::parts::{Definiteness, KktSystem, Linearization};
-
-/// A step with a larger relative error than this shows that the matrix is as good as singular.
-const INACCURATE: f64 = 1e-5;
+use crate::nonlinear::parts::{Definiteness, INACCURATE, KktSystem, Linearization};
 
 pub struct Model<'a> {
     system: &'a mut KktSystem,

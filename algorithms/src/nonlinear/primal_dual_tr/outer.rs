@@ -5,14 +5,13 @@ use karush_core::vector::{largest, largest_of};
 
 use super::inner::Inner;
 use super::merit::Merit;
+use crate::nonlinear::parts::barrier::{crowding, tightest_tolerance};
 use crate::nonlinear::{Program, Run};
 
 /// μ_I stays above this share of the error ξ.
 const LEAST_BARRIER: f64 = 0.01;
 /// The parameters stop falling when they perturb the solution by this share of the tolerance.
 const FLOOR_SHARE: f64 = 0.1;
-/// The checker allows all the complementarity products together this many times what one may be.
-const FEW_INEQUALITIES: f64 = 1e3;
 
 pub struct Outer<'a> {
     settings: &'a PrimalDualTrSettings,
@@ -26,11 +25,11 @@ impl<'a> Outer<'a> {
     /// Also sets the first parameters.
     pub fn new(inner: &mut Inner, program: &Program, run: &Run<'_, 'a>) -> Self {
         let (settings, tolerances) = (&run.settings().primal_dual_tr, run.tolerances());
-        let aim = FLOOR_SHARE * tolerances.absolute.max(1e-3 * tolerances.relative);
-        let crowding = (FEW_INEQUALITIES / inner.inequalities().count() as f64).min(1.0);
+        let aim = FLOOR_SHARE * tightest_tolerance(tolerances);
+
         let floors = Merit {
             penalty: aim * program.row_scales().iter().copied().fold(1.0, f64::min),
-            barrier: aim * crowding * program.objective_scale(),
+            barrier: aim * crowding(inner.inequalities().count()) * program.objective_scale(),
         };
         let violation = largest_of(inner.equations().map(|(c, _)| c));
         let error = largest(&inner.stationarity).max(violation);

@@ -8,11 +8,10 @@ use sprs::CsMat;
 use super::ZETA;
 use super::problem::{At, Jacobian, Variant};
 use crate::nonlinear::parts::regularization::Step;
-use crate::nonlinear::parts::{Definiteness, InertiaCorrection, KktSystem, Linearization};
+use crate::nonlinear::parts::{
+    Definiteness, INACCURATE, InertiaCorrection, KktSystem, Linearization,
+};
 use crate::nonlinear::{Program, Run, Smooth};
-
-/// A solve with a larger relative error shows a matrix that is singular in all but name.
-const LARGEST_ERROR: f64 = 1e-5;
 
 /// (Δx, Δy), or what is wrong with the matrix.
 type Attempt = Result<(Vec<f64>, Vec<f64>), Definiteness>;
@@ -50,7 +49,7 @@ impl Direct {
         let residual: Vec<_> = at.gradient.iter().copied().chain(rows.iter().map(|c| -c)).collect();
         let mut x = vec![0.0; residual.len()];
         if found == Definiteness::Positive {
-            let is_accurate = self.system.solve(matrices, &residual, &mut x)? <= LARGEST_ERROR;
+            let is_accurate = self.system.solve(matrices, &residual, &mut x)? <= INACCURATE;
             found = if is_accurate { found } else { Definiteness::Singular };
         }
         run.account(self.system.take_work());

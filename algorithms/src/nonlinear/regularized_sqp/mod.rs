@@ -84,7 +84,7 @@ fn solve<V: Variant>(mut problem: Problem<V>) -> Result<Ending, NonlinearError> 
     if let Some(trial) = trial.filter(|trial| optimality(trial) < optimality(&at)) {
         problem.learn(&at, &trial)?;
         at = trial;
-        let step = PrimalDual { primal: 1.0, dual: 1.0 };
+        let step = PrimalDual::both(1.0);
         if !problem.continues(&at, Progress { step, ..Progress::default() }) {
             return Ok(Ending::Finished);
         }

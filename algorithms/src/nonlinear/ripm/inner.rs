@@ -10,8 +10,8 @@ use super::model::{Hessian, Model};
 use super::term::{BoxedTerm, difference};
 use super::{RADIUS_PER_MU, Ripm};
 use crate::nonlinear::parts::{Boundary, LimitedMemory, Update, push_inside};
+use crate::nonlinear::proximal::{ProximalSolver, R2};
 use crate::nonlinear::{Program, Progress, Run, Smooth};
-use crate::nonsmooth::{ProximalSolver, R2};
 
 /// η₁ = ε^¼ and η₂, and the factor γ by which the radius changes.
 const SUCCESSFUL: f64 = 1.0 / 8192.0;

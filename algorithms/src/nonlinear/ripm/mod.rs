@@ -95,7 +95,7 @@ impl Method for Ripm {
                 return Ok(Ending::Satisfied);
             }
             if region.has_collapsed() {
-                return Ok(Ending::Stalled("the trust region has shrunk to nothing".into()));
+                return Ok(Ending::stalled("the trust region has shrunk to nothing"));
             }
             let progress = region.step(program);
             flow = report(&mut region, (program, run), progress, tolerance);

@@ -5,7 +5,7 @@ use karush_core::vector::{add_scaled, dot};
 
 use super::term::BoxedTerm;
 use crate::nonlinear::parts::LimitedMemory;
-use crate::nonsmooth::{Composite, Spectrum};
+use crate::nonlinear::proximal::{Composite, Spectrum};
 
 /// B, the approximation to the Hessian of f.
 pub enum Hessian {

@@ -4,8 +4,8 @@ use karush_core::interior::PrimalDual;
 use karush_core::nonlinear::NonlinearError;
 
 use super::term::BoxedTerm;
+use crate::nonlinear::proximal::{Composite, ProximalSolver, R2, Trial};
 use crate::nonlinear::{Ending, Flow, Program, Progress, Run, Smooth};
-use crate::nonsmooth::{Composite, ProximalSolver, R2, Trial};
 
 pub fn r2(program: &mut Program, run: &mut Run) -> Result<Ending, NonlinearError> {
     let (parameters, x) = (&run.settings().ripm, program.start());
@@ -26,7 +26,7 @@ pub fn r2(program: &mut Program, run: &mut Run) -> Result<Ending, NonlinearError
             return Ok(Ending::Satisfied);
         }
         match solver.advance(&mut problem)? {
-            Trial::Stalled => return Ok(Ending::Stalled("no step is short enough to help".into())),
+            Trial::Stalled => return Ok(Ending::stalled("no step is short enough to help")),
             trial => progress.step = PrimalDual::both((trial == Trial::Accepted).into()),
         }
     }

@@ -3,8 +3,8 @@
 use karush_core::backend::LinearError;
 use karush_core::nonsmooth::{Norm, Parabola, Regularizer, Sparsity};
 
+use crate::nonlinear::proximal::ShiftedProx;
 use crate::nonlinear::{Program, Run, Smooth};
-use crate::nonsmooth::ShiftedProx;
 
 /// ψ(s) = h(centre + s) where that is in the box, and infinity elsewhere.
 pub struct BoxedTerm<'a> {

@@ -1,15 +1,14 @@
 //! What a restoration does when its doglegs are slow: BFGS on ½‖c‖², as in (4.3).
 
 use karush_core::nonlinear::NonlinearError;
-use karush_core::operator::Operator;
 use karush_core::vector::{dot, norm};
 
-use super::{Event, Observer};
+use super::Event;
 use crate::nonlinear::parts::composite::{
     Interrupt, Region, Steihaug, WholeSpace, along, more_thuente, scaled, transpose_times,
 };
 use crate::nonlinear::parts::{LimitedMemory, Update};
-use crate::nonlinear::{Program, Sample, Smooth};
+use crate::nonlinear::{Observer, Program, Sample, Smooth};
 
 const MEMORY: usize = 6;
 /// After this many steps the doglegs get another turn, since they converge faster near a root.
@@ -22,7 +21,7 @@ pub fn minimize_violation(
     program: &mut Program,
     (sample, target): (&mut Sample, f64),
     interrupt: Interrupt,
-    show: Observer,
+    observer: &mut Observer<Event>,
 ) -> Result<(), NonlinearError> {
     let (n, mut jacobian) = (sample.x.len(), program.jacobian_pattern()?);
     let mut evaluate = |x: Vec<f64>| {
@@ -46,7 +45,7 @@ pub fn minimize_violation(
         let Some(next) = length.and_then(|_| evaluate(along(&sample.x, 1.0, &step))) else { break };
         matrix.learn(&step, &along(&next.0, -1.0, &gradient));
         (gradient, *sample) = next;
-        show(&Event::Fallback);
+        observer.show(|| Event::Fallback);
         if norm(&sample.rows) <= target {
             break;
         }
@@ -60,11 +59,7 @@ fn descent(
     gradient: &[f64],
     interrupt: Interrupt,
 ) -> Result<Vec<f64>, NonlinearError> {
-    let mut product = |vector: &[f64]| {
-        let mut product = vec![0.0; vector.len()];
-        matrix.multiply_add(1.0, vector, &mut product);
-        Ok(product)
-    };
+    let mut product = |vector: &[f64]| Ok(matrix.times(vector));
     let (space, region) = (&mut WholeSpace(gradient.len()), Region::ball(super::LARGEST_RADIUS));
     let iteration = Steihaug::new(SOLVE_TOLERANCE);
     Ok(iteration.solve(space, (gradient, &mut product), region, interrupt)?.step)

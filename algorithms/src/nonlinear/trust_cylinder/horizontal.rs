@@ -6,11 +6,11 @@ use karush_core::settings::trust_cylinder::TrustCylinderSettings;
 use karush_core::vector::norm;
 
 use super::cylinder::optimality;
-use super::{Event, LARGEST_RADIUS, Observer, lagrangian};
+use super::{Event, LARGEST_RADIUS, lagrangian};
 use crate::nonlinear::parts::composite::{
     Forecast, Hessian, Interrupt, Iterate, Region, Rounding, Steihaug, along,
 };
-use crate::nonlinear::{Program, Run, Sample};
+use crate::nonlinear::{Observer, Program, Run, Sample};
 
 /// The factor by which conjugate gradients cut the residual. Near a solution it is √n_p.
 const LOOSEST: f64 = 0.01;
@@ -50,7 +50,7 @@ impl<'a> Horizontal<'a> {
         at: &mut Iterate,
         (hessian, cylinder): (&Hessian, f64),
         run: &Run,
-        show: Observer,
+        observer: &mut Observer<Event>,
     ) -> Result<Step, NonlinearError> {
         let (settings, interrupt) = (self.settings, &|| run.is_interrupted());
         let iteration = Steihaug::new(LOOSEST.min(optimality(at).sqrt()));
@@ -79,7 +79,14 @@ impl<'a> Horizontal<'a> {
                 let ratio = forecast.ratio(0.0, (-change, 0.0));
                 let is_accepted = violation <= 2.0 * cylinder && ratio >= settings.acceptance;
                 let step = tangent.step;
-                show(&Event::Trial { step, violation, change, ratio, is_corrected, is_accepted });
+                observer.show(|| Event::Trial {
+                    step,
+                    violation,
+                    change,
+                    ratio,
+                    is_corrected,
+                    is_accepted,
+                });
                 if is_accepted {
                     self.radius *= if ratio > settings.success { settings.growth } else { 1.0 };
                     let is_blurred = forecast.is_blurred(0.0);

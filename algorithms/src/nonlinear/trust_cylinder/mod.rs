@@ -16,7 +16,7 @@ use karush_core::settings::trust_cylinder::Systems;
 use karush_core::vector::{dot, norm};
 
 use super::parts::composite::{Hessian, Iterate, Projection, Watch};
-use super::{Class, Ending, Method, Program, Progress, Run, Sample, Smooth};
+use super::{Class, Ending, Method, Observer, Program, Progress, Run, Sample, Smooth};
 use cylinder::{Cylinder, optimality};
 use horizontal::Horizontal;
 use restoration::Restoration;
@@ -31,7 +31,7 @@ const LARGEST_RADIUS: f64 = 1e20;
 /// The method `trust-cylinder`, for equations in free variables.
 #[derive(Default)]
 pub struct TrustCylinder<'a> {
-    observer: Option<&'a mut dyn FnMut(&Event)>,
+    observer: Observer<'a, Event>,
 }
 
 /// Something that the method did.
@@ -78,12 +78,11 @@ pub enum Event {
     },
 }
 
-type Observer<'a> = &'a mut dyn FnMut(&Event);
-
 impl<'a> TrustCylinder<'a> {
-    /// The method, showing what it does to `observer`.
-    pub fn observed(observer: &'a mut dyn FnMut(&Event)) -> Self {
-        Self { observer: Some(observer) }
+    /// Shows what it does to an observer.
+    #[must_use]
+    pub fn with_observer(self, observer: impl FnMut(Event) + 'a) -> Self {
+        Self { observer: Observer::new(observer) }
     }
 }
 
@@ -101,7 +100,6 @@ impl Method for TrustCylinder<'_> {
     }
 
     fn run(&mut self, program: &mut Program, run: &mut Run) -> Result<Ending, NonlinearError> {
-        let mut show = |event: &Event| self.observer.iter_mut().for_each(|tell| tell(event));
         let settings = &run.settings().trust_cylinder;
         let mut at = start(program, run)?;
         let usual = (FIRST_RADIUS.0 * norm(&at.sample.x)).max(FIRST_RADIUS.1);
@@ -128,7 +126,7 @@ impl Method for TrustCylinder<'_> {
             let (centre, slopes) = (at.sample.clone(), at.slopes.clone());
             let mut sample = centre.clone();
             if at.violation() <= cylinder.radius {
-                show(&Event::Centre {
+                self.observer.show(|| Event::Centre {
                     x: centre.x.clone(),
                     violation: at.violation(),
                     optimality: optimality(&at),
@@ -136,25 +134,30 @@ impl Method for TrustCylinder<'_> {
                     widest: cylinder.widest,
                 });
                 if !cylinder.control(&at) {
-                    return Ok(Ending::Stalled("the widest cylinder has shrunk to nothing".into()));
+                    return Ok(Ending::stalled("the widest cylinder has shrunk to nothing"));
                 }
                 let within = (&hessian, cylinder.radius);
-                let step = horizontal.step(program, &mut at, within, run, &mut show)?;
+                let step = horizontal.step(program, &mut at, within, run, &mut self.observer)?;
                 cylinder.guess(&at, &step);
                 (progress.corrections, was_idle) = (step.is_corrected.into(), step.is_blurred);
                 sample = step.sample;
             }
 
             // Step 1, the vertical phase.
-            let phase =
-                restoration.enter(program, (&mut at, sample), &mut cylinder, run, &mut show);
+            let phase = restoration.enter(
+                program,
+                (&mut at, sample),
+                &mut cylinder,
+                run,
+                &mut self.observer,
+            );
             if let Some(ending) = phase? {
                 run.account(at.projection.take_work());
                 return Ok(ending);
             }
             let (x, y) = at.point();
             hessian.learn((&centre.x, &slopes, y), (x, &at.slopes, y));
-            progress.step = PrimalDual { primal: 1.0, dual: 1.0 };
+            progress.step = PrimalDual::both(1.0);
         }
     }
 }

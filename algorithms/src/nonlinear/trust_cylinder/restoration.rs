@@ -4,14 +4,14 @@ use karush_core::nonlinear::NonlinearError;
 use karush_core::settings::trust_cylinder::TrustCylinderSettings;
 use karush_core::vector::norm;
 
+use super::Event;
 use super::cylinder::Cylinder;
 use super::fallback::minimize_violation;
-use super::{Event, Observer};
 use crate::nonlinear::parts::composite::{
     Dogleg, Interrupt, Iterate, Projection, Region, along, dead_end, is_violation_stationary,
     linearized_violation, steepest_descent,
 };
-use crate::nonlinear::{Ending, Program, Run, Sample, Smooth};
+use crate::nonlinear::{Ending, Observer, Program, Run, Sample, Smooth};
 
 /// The ratios of actual to predicted reduction in ‖c‖² that accept a step, and double the radius.
 const ACCEPTANCE: f64 = 1e-3;
@@ -48,17 +48,17 @@ impl<'a> Restoration<'a> {
         (at, mut sample): (&mut Iterate, Sample),
         cylinder: &mut Cylinder,
         run: &mut Run,
-        show: Observer,
+        observer: &mut Observer<Event>,
     ) -> Result<Option<Ending>, NonlinearError> {
         loop {
             let interrupt = &|| run.is_interrupted();
             let is_fresh = sample.x == at.sample.x;
             let from = (&mut at.projection, is_fresh);
-            self.restore(program, from, (&mut sample, cylinder.radius), interrupt, show)?;
+            self.restore(program, from, (&mut sample, cylinder.radius), interrupt, observer)?;
             let is_restored = norm(&sample.rows) <= cylinder.radius;
             if at.move_to(program, sample, interrupt)?.is_none() {
                 let reason = "the derivatives cannot be evaluated at the next point";
-                return Ok(Some(Ending::Stalled(reason.into())));
+                return Ok(Some(Ending::stalled(reason)));
             }
             cylinder.choose(at);
             if at.violation() <= cylinder.radius {
@@ -86,7 +86,7 @@ impl<'a> Restoration<'a> {
         (projection, mut is_fresh): (&mut Projection, bool),
         (sample, target): (&mut Sample, f64),
         interrupt: Interrupt,
-        show: Observer,
+        observer: &mut Observer<Event>,
     ) -> Result<(), NonlinearError> {
         let (mut reuses, mut slow, mut rejections) = (0, 0, 0);
         self.radius = self.radius.max(self.settings.least_radius);
@@ -114,11 +114,11 @@ impl<'a> Restoration<'a> {
             };
             rejections = if has_moved { 0 } else { rejections + 1 };
             if has_moved {
-                show(&Event::Dogleg { is_reused: !is_fresh });
+                observer.show(|| Event::Dogleg { is_reused: !is_fresh });
                 (slow, is_fresh) = (if share > SLOW { slow + 1 } else { 0 }, false);
             }
             if slow >= MOST_SLOW {
-                minimize_violation(program, (sample, target), interrupt, show)?;
+                minimize_violation(program, (sample, target), interrupt, observer)?;
                 slow = 0;
             }
         }

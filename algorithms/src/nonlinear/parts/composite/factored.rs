@@ -47,12 +47,12 @@ impl Factored {
 
     /// Factors the matrix, unless it is the one last factored.
     pub fn factor(&mut self, jacobian: &CsMat<f64>) -> Result<(), LinearError> {
-        let entries = || jacobian.indices().iter().zip(jacobian.data());
-        let mut squares = vec![0.0_f64; jacobian.rows()];
-        entries().for_each(|(&row, value)| squares[row] += value * value);
+        let mut squares = vec![0.0; jacobian.rows()];
+        operator::add_row_squares(jacobian, &mut squares);
         let scale = |square: f64| if square.is_normal() { square.sqrt().recip() } else { 1.0 };
         self.row_scales = squares.into_iter().map(scale).collect();
-        let values: Vec<_> = entries().map(|(&row, value)| value * self.row_scales[row]).collect();
+        let entries = jacobian.indices().iter().zip(jacobian.data());
+        let values: Vec<_> = entries.map(|(&row, value)| value * self.row_scales[row]).collect();
         if self.shift.is_some() && values == self.normalized.data() {
             return Ok(());
         }

@@ -1,8 +1,6 @@
 //! Judging a step on the merit function f + ν‖c‖, and setting the next radius.
 
-use karush_core::operator::columns;
-use karush_core::vector::norm;
-
+use crate::nonlinear::parts::rounding::term_sizes;
 use crate::nonlinear::{Sample, Slopes};
 
 /// The rounding error of a function, per unit of its terms.
@@ -30,17 +28,10 @@ pub struct Rounding {
 impl Rounding {
     /// Takes the size of each function's terms from its derivatives.
     pub fn new(sample: &Sample, slopes: &Slopes, multipliers: &[f64]) -> Self {
-        let mut terms: Vec<_> = sample.rows.iter().map(|value| value.abs()).collect();
-        for ((rows, entries), x) in columns(&slopes.jacobian).zip(&sample.x) {
-            rows.iter().zip(entries).for_each(|(&row, entry)| terms[row] += (entry * x).abs());
-        }
-        let weigh = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a * b).abs()).sum::<f64>();
-        let objective = sample.objective.abs().max(1.0)
-            + weigh(&slopes.gradient, &sample.x)
-            + weigh(multipliers, &terms);
+        let terms = term_sizes(sample, slopes, multipliers);
         // The errors of a sum over many variables add up like a random walk.
         let walk = (sample.x.len() as f64 / SHORT_SUM).sqrt().max(1.0);
-        Self { objective: ERROR * walk * objective, violation: ERROR * norm(&terms) }
+        Self { objective: ERROR * walk * terms.objective, violation: ERROR * terms.violation }
     }
 }
 

@@ -1,11 +1,11 @@
 //! Telling when more steps are of no use.
 
 use karush_core::problem::Intervals;
-use karush_core::vector::{dot, largest};
+use karush_core::vector::dot;
 use sprs::CsMat;
 
-use super::{scaled, steepest_descent};
-use crate::nonlinear::{DIVERGED, Ending, Run, Sample};
+use super::steepest_descent;
+use crate::nonlinear::{Ending, Run, Sample};
 
 /// This many idle steps in a row end a run. As many rejections leave nothing of any radius.
 const MOST_IDLE: usize = 60;
@@ -27,8 +27,8 @@ pub fn is_violation_stationary(sample: &Sample, jacobian: &CsMat<f64>, bounds: I
 /// stationary, and otherwise for the reason given.
 pub fn dead_end(sample: &Sample, jacobian: &CsMat<f64>, bounds: Intervals, reason: &str) -> Ending {
     match relative_gain(sample, jacobian, bounds) < NEARLY_STATIONARY {
-        true => Ending::Infeasible { x: sample.x.clone(), weights: scaled(-1.0, &sample.rows) },
-        false => Ending::Stalled(reason.into()),
+        true => Ending::infeasible_at(sample),
+        false => Ending::stalled(reason),
     }
 }
 
@@ -63,9 +63,8 @@ impl Watch {
         (sample, jacobian, bounds): (&Sample, &CsMat<f64>, Intervals),
         was_idle: bool,
     ) -> Option<Ending> {
-        if largest(&sample.x) > DIVERGED {
-            let reason = "the iterates diverge: the problem may be unbounded";
-            return Some(Ending::Stalled(reason.into()));
+        if let Some(ending) = Ending::if_diverged(&sample.x) {
+            return Some(ending);
         }
         let accuracy = run.accuracy();
         self.idle += 1;

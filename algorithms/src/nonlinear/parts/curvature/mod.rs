@@ -7,5 +7,6 @@ mod spectrum;
 
 pub use estimator::{Magnified, most_magnified};
 pub use more_sorensen::{MoreSorensen, ShiftedModel, TrustStep};
-pub(crate) use saddle::{may_hide_saddle, merit_noise};
+pub(crate) use saddle::may_hide_saddle;
+pub(crate) use spectrum::orthonormal;
 pub use spectrum::{RitzPair, ritz_pairs};

@@ -60,8 +60,9 @@ pub fn ritz_pairs<E>(
     Ok(pairs.collect())
 }
 
-/// The unit vector along what `basis` leaves of `vector`, unless that is rounding error.
-fn orthonormal(mut vector: Vec<f64>, basis: &[Vec<f64>]) -> Option<Vec<f64>> {
+/// The unit vector along what `basis` leaves of `vector`, unless that is rounding error. Gram–Schmidt
+/// runs twice, which is enough for orthogonality to working precision.
+pub fn orthonormal(mut vector: Vec<f64>, basis: &[Vec<f64>]) -> Option<Vec<f64>> {
     let before = norm(&vector);
     for member in basis.iter().chain(basis) {
         let overlap = dot(member, &vector);

@@ -79,7 +79,7 @@ pub(super) fn improve<T: Real, L: Lagrangian<T>>(
             (delta, may_soften) = (delta / DELTA_FACTOR, false);
         } else if step_length == 0.0 {
             let reason = "the line search found no lower value of the merit function";
-            return Ok(ControlFlow::Break(Ending::Stalled(reason.into())));
+            return Ok(ControlFlow::Break(Ending::stalled(reason)));
         } else if may_soften && step_length < SHORT_STEP {
             delta = (delta * DELTA_FACTOR).min(GREATEST_DELTA);
         }

@@ -6,7 +6,8 @@ use karush_core::interior::PrimalDual;
 use karush_core::nonlinear::NonlinearError;
 
 use super::{Iterate, Lagrangian, Real, inner, length};
-use crate::nonlinear::{DIVERGED, Ending, Progress};
+use crate::nonlinear::ending::DIVERGED;
+use crate::nonlinear::{Ending, Progress};
 
 /// θ: each outer iteration cuts the error to this share, plus its slack ε.
 pub(super) const THETA: f64 = 0.99;
@@ -39,7 +40,7 @@ pub fn solve<T: Real, L: Lagrangian<T>>(
         let (next, progress) = match at.extrapolated(problem, &step, bound) {
             Some(next) => {
                 problem.learn(&at, &next)?;
-                let step = PrimalDual { primal: 1.0, dual: 1.0 };
+                let step = PrimalDual::both(1.0);
                 (next, Progress { mu: target.delta, step, ..Progress::default() })
             }
             None => match inner::improve(problem, &at, step, target, rules)? {
@@ -63,6 +64,5 @@ pub(super) fn report<T: Real, L: Lagrangian<T>>(
     if !problem.continues(at, progress) {
         return Some(Ending::Finished);
     }
-    (length(&at.x) > DIVERGED)
-        .then(|| Ending::Stalled("the iterates diverge: the problem may be unbounded".into()))
+    (length(&at.x) > DIVERGED).then(Ending::diverged)
 }

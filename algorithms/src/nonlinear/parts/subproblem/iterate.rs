@@ -2,12 +2,11 @@
 
 use karush_core::newton::Curvature;
 use karush_core::nonlinear::NonlinearError;
-use karush_core::operator::columns;
-use karush_core::vector::{largest, norm};
 use sprs::CsMat;
 
 use crate::nonlinear::parts::Merit;
-use crate::nonlinear::{DIVERGED, Ending, Program, Run, Sample, Slopes, Smooth};
+use crate::nonlinear::parts::rounding::term_sizes;
+use crate::nonlinear::{Program, Run, Sample, Slopes, Smooth};
 
 /// The share of a function's terms that rounding may leave in its value.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
@@ -63,21 +62,8 @@ impl Iterate {
 
     /// The rounding errors to expect in ‖c‖ and in the Lagrangian. Smaller changes mean nothing.
     pub fn noise(&self) -> Merit {
-        let Sample { x, objective, rows } = &self.sample;
-        let mut terms: Vec<_> = rows.iter().map(|row| row.abs()).collect();
-        for ((rows, entries), x) in columns(&self.slopes.jacobian).zip(x) {
-            rows.iter().zip(entries).for_each(|(&i, entry)| terms[i] += (entry * x).abs());
-        }
-        let sum = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a * b).abs()).sum::<f64>();
-        let size = objective.abs().max(1.0) + sum(&self.slopes.gradient, x) + sum(&self.y, &terms);
-        Merit { violation: ROUNDING * norm(&terms), objective: ROUNDING * size }
-    }
-
-    /// The reason to stop, if the point has run away.
-    pub(crate) fn divergence(&self) -> Option<Ending> {
-        let reason = "the iterates diverge: the problem may be unbounded";
-        let has_diverged = largest(&self.sample.x) > DIVERGED;
-        has_diverged.then(|| Ending::Stalled(reason.into()))
+        let terms = term_sizes(&self.sample, &self.slopes, &self.y);
+        Merit { violation: ROUNDING * terms.violation, objective: ROUNDING * terms.objective }
     }
 }
 

@@ -34,6 +34,3 @@ pub(crate) use restoration::{infeasibility, misses};
 pub use sharp::SharpLagrangian;
 pub(crate) use sharp::lagrangian;
 pub use spectral::SpectralGradient;
-
-/// Sees a method's record of each iteration.
-pub(crate) type Observer<'a, Record> = Box<dyn FnMut(Record) + 'a>;

@@ -3,7 +3,7 @@
 use karush_core::backend::LinearError;
 use karush_core::newton::Curvature;
 use karush_core::nonlinear::NonlinearError;
-use karush_core::operator::{columns, have_same_pattern};
+use karush_core::operator::{add_row_squares, columns, have_same_pattern};
 use karush_core::vector::largest;
 use sprs::CsMat;
 
@@ -68,9 +68,7 @@ impl Face {
         let size = curvature.max(largest(problem.gradient).max(pull) / width);
         self.scale = if size.is_normal() { size } else { 1.0 };
         self.row_units = vec![0.0; problem.targets.len()];
-        for (&i, entry) in problem.jacobian.indices().iter().zip(problem.jacobian.data()) {
-            self.row_units[i] += entry * entry;
-        }
+        add_row_squares(problem.jacobian, &mut self.row_units);
         let unit = |square: f64| if square.is_normal() { square } else { 1.0 } / self.scale;
         self.row_units.iter_mut().for_each(|square| *square = unit(*square));
         (self.give, self.held) = (0.0, None);

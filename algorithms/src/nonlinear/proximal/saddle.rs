@@ -117,9 +117,7 @@ impl Saddle {
 
     fn measure_rows(&mut self) {
         self.row_squares.fill(0.0);
-        for (&row, entry) in self.matrix.indices().iter().zip(self.matrix.data()) {
-            self.row_squares[row] += entry * entry;
-        }
+        operator::add_row_squares(&self.matrix, &mut self.row_squares);
     }
 }
 

@@ -1,10 +1,10 @@
 //! The eigenvalues of a limited-memory matrix.
 
-use karush_core::vector::{add_scaled, dot, norm};
+use karush_core::vector::{add_scaled, dot};
 use nalgebra::{DMatrix, DVector};
 
-/// A vector adds nothing to a basis that leaves less than this share of it.
-const DEPENDENT: f64 = 1e-12;
+use crate::nonlinear::parts::curvature::orthonormal;
+
 /// The iterations allowed per eigenvalue. Only a matrix that is not finite needs so many.
 const MOST_SWEEPS: usize = 100;
 
@@ -19,7 +19,10 @@ impl Spectrum {
     /// The matrix `scale`·I + Σ wₖuₖuₖᵀ, from any weights wₖ and vectors uₖ. If they overflow, only
     /// the first term is kept.
     pub fn new(scale: f64, terms: &[(f64, Vec<f64>)]) -> Self {
-        let basis = orthonormal_basis(terms.iter().map(|(_, vector)| vector));
+        let mut basis = Vec::new();
+        for (_, vector) in terms {
+            basis.extend(orthonormal(vector.clone(), &basis));
+        }
         let rank = basis.len();
         let mut small = DMatrix::zeros(rank, rank);
         for (weight, vector) in terms {
@@ -70,22 +73,4 @@ impl Spectrum {
         let changed = self.terms.iter().map(|(weight, _)| self.scale + weight);
         changed.chain((!spans_all).then_some(self.scale))
     }
-}
-
-/// Gram-Schmidt, twice over, which is enough for orthogonality to working precision.
-fn orthonormal_basis<'a>(vectors: impl Iterator<Item = &'a Vec<f64>>) -> Vec<Vec<f64>> {
-    let mut basis: Vec<Vec<f64>> = Vec::new();
-    for vector in vectors {
-        let mut rest = vector.clone();
-        for q in basis.iter().chain(&basis) {
-            let overlap = dot(q, &rest);
-            add_scaled(&mut rest, -overlap, q);
-        }
-        let length = norm(&rest);
-        if length > DEPENDENT * norm(vector) {
-            rest.iter_mut().for_each(|entry| *entry /= length);
-            basis.push(rest);
-        }
-    }
-    basis
 }
