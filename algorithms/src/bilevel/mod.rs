@@ -14,6 +14,7 @@ mod simplex;
 mod solution;
 mod ties;
 mod vertices;
+mod waiting;
 
 pub use bounding::{bounding, needs_bounding};
 pub use class::Unsupported;

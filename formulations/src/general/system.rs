@@ -92,7 +92,8 @@ impl GeneralSystem<NewtonSolver> {
 }
 
 impl<S: BorrowMut<NewtonSolver>> GeneralSystem<S> {
-    /// Gives the solver back.
+    /// Gives the solver back, so that a test can hold a reduction's steps against the general ones.
+    #[doc(hidden)]
     pub fn into_solver(self) -> S {
         self.solver
     }

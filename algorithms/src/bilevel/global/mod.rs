@@ -11,8 +11,6 @@ mod relaxation;
 mod tree;
 mod value;
 
-pub use tree::Waiting;
-
 use karush_core::check::improving_ray;
 use karush_core::status::Status;
 use karush_core::vector::largest;

@@ -1,7 +1,8 @@
 //! The open nodes of a search. A node is nothing but narrower bounds.
 
-use std::cmp::Ordering;
 use std::collections::BinaryHeap;
+
+use crate::bilevel::waiting::Waiting;
 
 /// With this many narrowed bounds in store, about 200 MB, the search goes depth first.
 const MOST_STORED: usize = 1 << 23;
@@ -53,33 +54,6 @@ impl Node {
         Self { bound: self.bound, narrowings }
     }
 }
-
-/// Anything that waits in a heap for its turn: the least key first, and then the newest.
-pub struct Waiting<T> {
-    pub key: f64,
-    pub serial: usize,
-    pub item: T,
-}
-
-impl<T> Ord for Waiting<T> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.key.total_cmp(&self.key).then(self.serial.cmp(&other.serial))
-    }
-}
-
-impl<T> PartialOrd for Waiting<T> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<T> PartialEq for Waiting<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl<T> Eq for Waiting<T> {}
 
 /// Dives into the first part of each split, and at a dead end takes up the node with the best bound.
 pub struct Tree {

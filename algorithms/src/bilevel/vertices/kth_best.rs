@@ -7,9 +7,9 @@ use karush_core::status::Status;
 
 use super::efficient::optimal_vertex;
 use super::{is_accepted, leader_costs};
-use crate::bilevel::global::Waiting;
 use crate::bilevel::run::{Ending, Run};
 use crate::bilevel::simplex::Simplex;
+use crate::bilevel::waiting::Waiting;
 
 /// Tests vertices from the leader's best downwards. The first that is efficient is optimal.
 ///

@@ -182,9 +182,8 @@ fn report(
     Ok(if is_solved || flow == Flow::Stop {
         Break(Ending::Finished)
     } else if largest(&problem.sample.x) > DIVERGED {
-        Break(Ending::stalled(
-            "the iterates diverge: the problem is unbounded, or first_penalty too small",
-        ))
+        let reason = "the iterates diverge: the problem is unbounded, or first_penalty too small";
+        Break(Ending::stalled(reason))
     } else {
         Continue(())
     })

@@ -23,7 +23,6 @@ const DUAL_SHIFT: f64 = 1e-8;
 const NEARLY_FEASIBLE: f64 = 1e-4;
 const RUNAWAY: f64 = 1e7;
 const LEAST_DUAL_SHIFT: f64 = 1e-8;
-
 /// The approximation starts afresh after this many pairs in a row were of no use.
 const MOST_SKIPPED: usize = 2;
 

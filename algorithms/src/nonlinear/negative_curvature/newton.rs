@@ -21,7 +21,6 @@ use crate::nonlinear::{Program, Run, Smooth};
 
 /// The shift that lets the rows be dependent.
 const DUAL_SHIFT: f64 = 1e-9;
-
 /// The Lanczos vectors that find the least eigenvalue of a shifted matrix, at first and at a point
 /// that would otherwise be the last.
 const FEW_VECTORS: usize = 10;

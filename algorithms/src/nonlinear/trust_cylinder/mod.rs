@@ -100,7 +100,7 @@ impl Method for TrustCylinder<'_> {
     }
 
     fn run(&mut self, program: &mut Program, run: &mut Run) -> Result<Ending, NonlinearError> {
-        let settings = &run.settings().trust_cylinder;
+        let (settings, observer) = (&run.settings().trust_cylinder, &mut self.observer);
         let mut at = start(program, run)?;
         let usual = (FIRST_RADIUS.0 * norm(&at.sample.x)).max(FIRST_RADIUS.1);
         let radius = settings.first_radius.unwrap_or(usual);
@@ -126,7 +126,7 @@ impl Method for TrustCylinder<'_> {
             let (centre, slopes) = (at.sample.clone(), at.slopes.clone());
             let mut sample = centre.clone();
             if at.violation() <= cylinder.radius {
-                self.observer.show(|| Event::Centre {
+                observer.show(|| Event::Centre {
                     x: centre.x.clone(),
                     violation: at.violation(),
                     optimality: optimality(&at),
@@ -137,20 +137,14 @@ impl Method for TrustCylinder<'_> {
                     return Ok(Ending::stalled("the widest cylinder has shrunk to nothing"));
                 }
                 let within = (&hessian, cylinder.radius);
-                let step = horizontal.step(program, &mut at, within, run, &mut self.observer)?;
+                let step = horizontal.step(program, &mut at, within, run, observer)?;
                 cylinder.guess(&at, &step);
                 (progress.corrections, was_idle) = (step.is_corrected.into(), step.is_blurred);
                 sample = step.sample;
             }
 
             // Step 1, the vertical phase.
-            let phase = restoration.enter(
-                program,
-                (&mut at, sample),
-                &mut cylinder,
-                run,
-                &mut self.observer,
-            );
+            let phase = restoration.enter(program, (&mut at, sample), &mut cylinder, run, observer);
             if let Some(ending) = phase? {
                 run.account(at.projection.take_work());
                 return Ok(ending);

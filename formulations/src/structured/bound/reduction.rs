@@ -3,6 +3,7 @@
 use karush_core::backend::{LinearError, MatrixClass};
 use karush_core::formulation::Formulation;
 use karush_core::newton::{Assembler, Blocks, Parts};
+use karush_core::operator::diagonal;
 
 use crate::general::GeneralProblem;
 
@@ -28,7 +29,7 @@ pub struct Primal {
 impl Primal {
     pub fn new(form: &GeneralProblem) -> Self {
         let zeros = || vec![0.0; form.linear.len()];
-        let curvatures = form.quadratic.0.diag_iter().map(|entry| *entry.unwrap_or(&0.0)).collect();
+        let curvatures = diagonal(&form.quadratic.0).map(Option::unwrap_or_default).collect();
         Self { curvatures, diagonal: zeros(), scales: zeros(), scaled: zeros() }
     }
 }

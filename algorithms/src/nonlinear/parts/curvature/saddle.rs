@@ -1,4 +1,4 @@
-//! What a second-order method must rule out before it calls a point a minimum .
+//! What a second-order method must rule out before it calls a point a minimum.
 
 /// A barrier has faded when its complementarity products are this share of the objective.
 const FADED: f64 = 1e-6;

@@ -60,8 +60,8 @@ pub fn ritz_pairs<E>(
     Ok(pairs.collect())
 }
 
-/// The unit vector along what `basis` leaves of `vector`, unless that is rounding error. Gram–Schmidt
-/// runs twice, which is enough for orthogonality to working precision.
+/// The unit vector along what `basis` leaves of `vector`, unless that is rounding error.
+/// Gram–Schmidt runs twice, which is enough for orthogonality to working precision.
 pub fn orthonormal(mut vector: Vec<f64>, basis: &[Vec<f64>]) -> Option<Vec<f64>> {
     let before = norm(&vector);
     for member in basis.iter().chain(basis) {
