@@ -121,7 +121,7 @@ fn help_and_manual_give_every_setting_with_its_true_default() {
         let default = match default {
             Value::Null => continue,
             Value::Bool(is_on) => if *is_on { "on" } else { "off" }.into(),
-            other => other.to_string().trim_end_matches(".0").into(),
+            other => other.to_string().trim_end_matches(".0").to_owned(),
         };
         assert_says(entry.split_inclusive(']').next().unwrap(), &format!("[default: {default}]"));
         assert_says(row, &format!("| {default} |"));

@@ -26,7 +26,7 @@ fn frugal(formulation: &str, backend: &str) -> Solver {
         (s.formulation, s.backend) = (Some(formulation.into()), Some(backend.into()));
         (s.max_factor_gb, s.max_iterations, s.presolve) = (0.002, 0, false);
     });
-    Solver::new(settings).with_registry(structured::registry())
+    Solver::new(settings).with_registry(karush::builtin_registry())
 }
 
 #[track_caller]
@@ -40,7 +40,7 @@ fn assert_refused<T: std::fmt::Debug>(outcome: Result<T, impl std::error::Error>
 #[test]
 fn every_backend_refuses_factors_over_the_limit() {
     let problem = scattered(1500, 3000, 4);
-    for backend in structured::registry().backends().map(|backend| backend.name()) {
+    for backend in karush::builtin_registry().backends().map(|backend| backend.name()) {
         let outcome = frugal("k1", backend).solve(&problem);
         // These keep no complete factors, and unlike `gmres` no basis.
         match ["cg", "minres", "lsmr"].contains(&backend) {
