@@ -11,7 +11,7 @@ pub(super) const DIVERGED: f64 = 1e20;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Ending {
-    /// The [`Run`] said to stop, or the method's own test for a solution holds.
+    /// The [`Run`](super::Run) said to stop, or the method's own test for a solution holds.
     Finished,
     /// The method's own test holds, which the settings have made looser than the checker's.
     Satisfied,

@@ -15,8 +15,8 @@ mod stationarity;
 
 pub use bipa::bipa;
 pub use pareto::pareto;
-pub use run::{Run, Step};
-pub use solver::{OwnSolver, Subsolvers};
+pub use run::{Ending, Run, Step};
+pub use solver::{Approach, OwnSolver, ProgramSolver, Subsolvers};
 
 /// The weights of a follower with one objective.
 const ONE_OBJECTIVE: &[f64] = &[1.0];

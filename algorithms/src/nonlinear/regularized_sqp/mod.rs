@@ -10,7 +10,7 @@
 //! ```
 //!
 //! The direct variant factors it, with the exact Hessian. The factorization-free one needs only
-//! products with J and Jᵀ. Both run the loops of [`regularization::solve`].
+//! products with J and Jᵀ. Both run the loops of `regularization::solve`.
 
 mod direct;
 mod factorization_free;

@@ -14,7 +14,7 @@ pub struct Request<'a> {
     pub from: &'a Sample,
     /// The limits on the rows.
     pub limits: Intervals<'a>,
-    /// The [`infeasibility`] to reach.
+    /// The violation to reach: the norm of the equations' misses plus that of the inequalities'.
     pub target: f64,
 }
 
