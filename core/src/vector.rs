@@ -42,6 +42,32 @@ pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     }
 }
 
+/// The multiple `factor · vector`.
+pub fn scaled(factor: f64, vector: &[f64]) -> Vec<f64> {
+    vector.iter().map(|entry| factor * entry).collect()
+}
+
+/// The point `from + length · direction`.
+pub fn along(from: &[f64], length: f64, direction: &[f64]) -> Vec<f64> {
+    from.iter().zip(direction).map(|(from, direction)| from + length * direction).collect()
+}
+
+/// The products of the entries.
+pub fn entrywise(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a * b).collect()
+}
+
+/// Overwrites `target` with `source + factor · target`.
+pub fn recur(target: &mut [f64], factor: f64, source: &[f64]) {
+    target.iter_mut().zip(source).for_each(|(target, source)| *target = source + factor * *target);
+}
+
+/// The cosine and sine of the rotation that takes (a, b) to (r, 0), and r.
+pub fn rotation(a: f64, b: f64) -> (f64, f64, f64) {
+    let r = a.hypot(b);
+    (a / r, b / r, r)
+}
+
 /// Writes each entry of `source` to its place in `target`.
 pub fn scatter(source: &[f64], places: &[usize], target: &mut [f64]) {
     places.iter().zip(source).for_each(|(&place, &value)| target[place] = value);

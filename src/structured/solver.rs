@@ -98,7 +98,7 @@ impl Solver {
         let pair = registry.candidates(None, None, Curvature::Convex)?;
         let general = Pipeline::new(program, budget, pair, stop_test, &mut LeastSquaresStart)
             .solve(Reductions::All, None, &mut memory);
-        let second = general.map_err(Error::from).and_then(|general| contract(structure, general));
+        let second = general.and_then(|general| contract(structure, general));
         join(first, second, format!("{stalled} on the expanded problem"))
     }
 }

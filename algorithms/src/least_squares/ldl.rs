@@ -6,7 +6,7 @@ use feral_amd::{CscPattern, amd_order};
 use karush_core::backend::{Allowance, LinearError};
 
 use super::Real;
-use super::functions::Compressed;
+use super::compressed::Compressed;
 use crate::nonlinear::parts::regularization::{length, moved};
 
 /// A pivot within this many roundings of its terms counts as zero.

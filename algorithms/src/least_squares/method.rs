@@ -6,7 +6,8 @@ use karush_core::nonlinear::NonlinearError;
 use sprs::CsMat;
 
 use super::Functions;
-use super::functions::{Compressed, Jacobians};
+use super::compressed::Compressed;
+use super::functions::Jacobians;
 use super::newton::{self, At, Host};
 use crate::nonlinear::parts::{Definiteness, INACCURATE, KktSystem, Linearization};
 use crate::nonlinear::{Class, Ending, Method, Program, Progress, Run};

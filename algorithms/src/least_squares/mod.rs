@@ -15,6 +15,7 @@
 //! Either way the checker gives the status, to the problem's [`View`] as a nonlinear program.
 
 mod cascade;
+mod compressed;
 mod double_double;
 mod functions;
 mod ldl;

@@ -5,7 +5,8 @@ mod stored;
 use sprs::CsMat;
 
 pub use stored::{
-    add_row_squares, add_term_sizes, column, columns, diagonal, have_same_pattern, padded, zero,
+    add_row_squares, add_term_sizes, column, columns, diagonal, have_same_pattern, padded, times,
+    transpose_times, zero,
 };
 
 /// A matrix that can multiply a vector, and that may or may not have stored entries.

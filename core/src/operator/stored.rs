@@ -2,6 +2,8 @@
 
 use sprs::CsMat;
 
+use super::{Operator, Sparse};
+
 /// The rows and values of each column of a matrix stored by columns.
 pub fn columns(matrix: &CsMat<f64>) -> impl ExactSizeIterator<Item = (&[usize], &[f64])> + Clone {
     debug_assert!(matrix.is_csc());
@@ -21,6 +23,20 @@ pub fn column(matrix: &CsMat<f64>, index: usize) -> (&[usize], &[f64]) {
 pub fn diagonal(upper: &CsMat<f64>) -> impl Iterator<Item = Option<f64>> {
     let columns = columns(upper).enumerate();
     columns.map(|(j, (rows, values))| values.last().copied().filter(|_| rows.last() == Some(&j)))
+}
+
+/// Mx.
+pub fn times(matrix: &CsMat<f64>, vector: &[f64]) -> Vec<f64> {
+    let mut product = vec![0.0; matrix.rows()];
+    Sparse(matrix).multiply_add(1.0, vector, &mut product);
+    product
+}
+
+/// Mᵀx.
+pub fn transpose_times(matrix: &CsMat<f64>, vector: &[f64]) -> Vec<f64> {
+    let mut product = vec![0.0; matrix.cols()];
+    Sparse(matrix).transpose_multiply_add(1.0, vector, &mut product);
+    product
 }
 
 /// Adds |M||x| to `sizes`: the size of the terms in each entry of Mx, which its error is judged by.

@@ -8,9 +8,9 @@
 
 use karush_core::backend::{LinearError, MatrixClass};
 use karush_core::operator::Operator;
-use karush_core::vector::{add_scaled, dot};
+use karush_core::vector::{add_scaled, dot, norm, recur};
 
-use super::recurrence::{Goal, Recurrence, norm, recur};
+use super::recurrence::{Goal, Recurrence};
 use crate::preconditioner::Preconditioner;
 
 #[derive(Clone, Default)]

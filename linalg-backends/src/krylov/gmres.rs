@@ -9,9 +9,9 @@
 
 use karush_core::backend::{LinearError, MatrixClass};
 use karush_core::operator::Operator;
-use karush_core::vector::{add_scaled, dot};
+use karush_core::vector::{add_scaled, dot, rotation};
 
-use super::recurrence::{Goal, Recurrence, normalize, rotation};
+use super::recurrence::{Goal, Recurrence, normalize};
 use crate::preconditioner::Preconditioner;
 use crate::storage::filled;
 

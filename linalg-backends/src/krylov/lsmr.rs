@@ -11,9 +11,9 @@
 
 use karush_core::backend::{LinearError, MatrixClass};
 use karush_core::operator::Operator;
-use karush_core::vector::add_scaled;
+use karush_core::vector::{add_scaled, recur, rotation};
 
-use super::recurrence::{Goal, Recurrence, normalize, recur, rotation};
+use super::recurrence::{Goal, Recurrence, normalize};
 use crate::preconditioner::{Half, Preconditioner};
 
 #[derive(Clone, Default)]

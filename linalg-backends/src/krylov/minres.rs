@@ -10,9 +10,9 @@ use std::mem::swap;
 
 use karush_core::backend::{LinearError, MatrixClass};
 use karush_core::operator::Operator;
-use karush_core::vector::{add_scaled, dot};
+use karush_core::vector::{add_scaled, dot, rotation};
 
-use super::recurrence::{Goal, Recurrence, rescale, rotation};
+use super::recurrence::{Goal, Recurrence, rescale};
 use crate::preconditioner::Preconditioner;
 
 #[derive(Clone, Default)]

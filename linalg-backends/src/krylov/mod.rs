@@ -9,11 +9,11 @@ mod recurrence;
 use karush_core::backend::{
     Analysis, Backend, Capabilities, Factorization, LinearError, SystemMatrix,
 };
-use karush_core::vector::{add_scaled, largest};
+use karush_core::vector::{add_scaled, largest, norm};
 
 use crate::guards::{not_analysed, require_finite};
 use crate::preconditioner::{Choice, Preconditioner};
-use recurrence::{Goal, Recurrence, norm, rescale};
+use recurrence::{Goal, Recurrence, rescale};
 
 /// Without `max-iterations`, a solve may take this many iterations per row of the matrix, within
 /// these limits. In exact arithmetic one per row would do.

@@ -2,7 +2,7 @@
 
 use karush_core::backend::{Allowance, LinearError, MatrixClass};
 use karush_core::operator::Operator;
-use karush_core::vector::dot;
+use karush_core::vector::norm;
 
 use crate::preconditioner::Preconditioner;
 
@@ -48,10 +48,6 @@ pub trait Recurrence: Clone + Default + Send + 'static {
     ) -> usize;
 }
 
-pub fn norm(vector: &[f64]) -> f64 {
-    dot(vector, vector).sqrt()
-}
-
 pub fn rescale(vector: &mut [f64], factor: f64) {
     vector.iter_mut().for_each(|entry| *entry *= factor);
 }
@@ -63,15 +59,4 @@ pub fn normalize(vector: &mut [f64]) -> f64 {
         rescale(vector, length.recip());
     }
     length
-}
-
-/// Overwrites `target` with `source + factor · target`.
-pub fn recur(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(target, source)| *target = source + factor * *target);
-}
-
-/// The cosine and sine of the rotation that takes (a, b) to (r, 0), and r.
-pub fn rotation(a: f64, b: f64) -> (f64, f64, f64) {
-    let r = a.hypot(b);
-    (a / r, b / r, r)
 }

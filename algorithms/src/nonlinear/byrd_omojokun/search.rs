@@ -3,15 +3,14 @@
 use karush_core::newton::LinearWork;
 use karush_core::nonlinear::NonlinearError;
 use karush_core::settings::byrd_omojokun::{ByrdOmojokunSettings, VerticalStep};
-use karush_core::vector::{dot, norm};
+use karush_core::vector::{along, dot, norm};
 
 use super::Trial;
 use super::horizontal::Horizontal;
 use super::penalty::Penalty;
 use super::vertical::Vertical;
 use crate::nonlinear::parts::composite::{
-    Forecast, Hessian, Interrupt, Iterate, Projection, RadiusRule, Region, along,
-    linearized_violation,
+    Forecast, Hessian, Interrupt, Iterate, Projection, RadiusRule, Region, linearized_violation,
 };
 use crate::nonlinear::{Program, Run, Sample, Smooth};
 

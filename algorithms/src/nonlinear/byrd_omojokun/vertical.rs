@@ -3,12 +3,12 @@
 use karush_core::backend::LinearError;
 use karush_core::check::Tolerances;
 use karush_core::nonlinear::NonlinearError;
+use karush_core::operator::{times, transpose_times};
 use karush_core::settings::byrd_omojokun::VerticalStep;
-use karush_core::vector::norm;
+use karush_core::vector::{norm, scaled};
 
 use crate::nonlinear::parts::composite::{
-    Dogleg, Interrupt, Iterate, Region, Steihaug, WholeSpace, scaled, steepest_descent, times,
-    transpose_times,
+    Dogleg, Interrupt, Iterate, Region, Steihaug, WholeSpace, steepest_descent,
 };
 
 /// The shares of min(1, ‖c‖) that conjugate gradients may leave in a Newton step and a correction.

@@ -2,7 +2,7 @@
 
 use karush_core::newton::Curvature;
 use karush_core::nonlinear::NonlinearError;
-use karush_core::operator::{Operator, Sparse};
+use karush_core::operator::transpose_times;
 use karush_core::vector::{add_scaled, dot, norm};
 
 use crate::nonlinear::parts::rounding::row_terms;
@@ -59,8 +59,7 @@ impl<'a, 'b> Penalized<'a, 'b> {
     /// Whether c is not zero, and no move reduces ‖c‖ to first order.
     pub fn is_stuck(&self) -> bool {
         let Sample { x, rows, .. } = &self.sample;
-        let mut slope = vec![0.0; x.len()];
-        Sparse(&self.slopes.jacobian).transpose_multiply_add(1.0, rows, &mut slope);
+        let slope = transpose_times(&self.slopes.jacobian, rows);
         let gain: f64 = slope.iter().zip(x).map(|(slope, x)| slope.abs() * x.abs().max(1.0)).sum();
         gain < STATIONARY * dot(rows, rows)
     }

@@ -6,12 +6,12 @@
 use karush_core::backend::LinearError;
 use karush_core::newton::Bound;
 use karush_core::operator::columns;
-use karush_core::vector::largest;
+use karush_core::vector::{entrywise, largest};
 
 use super::slacks::Inside;
 use crate::nonlinear::Slopes;
 use crate::nonlinear::parts::Boundary;
-use crate::nonlinear::parts::composite::{Interrupt, Projection, Split, entrywise};
+use crate::nonlinear::parts::composite::{Interrupt, Projection, Split};
 
 pub struct Barrier {
     pub mu: f64,

@@ -4,16 +4,15 @@ use std::mem::{replace, take};
 
 use karush_core::backend::LinearError;
 use karush_core::nonlinear::NonlinearError;
+use karush_core::operator::times;
 use karush_core::settings::feasible_interior::FeasibleInteriorSettings;
-use karush_core::vector::{largest, norm};
+use karush_core::vector::{along, entrywise, largest, norm, scaled};
 
 use super::Trial;
 use super::barrier::Barrier;
 use super::slacks::{Inside, Slacks, matched};
 use super::step::{BOUNDARY_SHARE, boxed};
-use crate::nonlinear::parts::composite::{
-    Forecast, Hessian, Interrupt, RadiusRule, Rounding, along, entrywise, scaled, times,
-};
+use crate::nonlinear::parts::composite::{Forecast, Hessian, Interrupt, RadiusRule, Rounding};
 use crate::nonlinear::{Program, Sample, Slopes, Smooth};
 
 /// Any step that gains is taken, but the radius shrinks after a poor one as after a rejection.

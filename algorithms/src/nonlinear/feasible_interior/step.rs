@@ -2,15 +2,16 @@
 
 use karush_core::backend::LinearError;
 use karush_core::nonlinear::NonlinearError;
+use karush_core::operator::times;
 use karush_core::problem::Intervals;
 use karush_core::settings::feasible_interior::CauchyDirection;
-use karush_core::vector::{dot, norm};
+use karush_core::vector::{along, dot, entrywise, norm, scaled};
 
 use super::search::Search;
 use crate::nonlinear::Program;
 use crate::nonlinear::parts::composite::{
-    Dogleg, Exit, Forecast, Interrupt, Region, Rounding, Steihaug, along, entrywise,
-    linearized_violation, scaled, steepest_descent, times,
+    Dogleg, Exit, Forecast, Interrupt, Region, Rounding, Steihaug, linearized_violation,
+    steepest_descent,
 };
 
 /// θ, the share of the radius that the normal step may use.

@@ -1,12 +1,11 @@
 //! What a restoration does when its doglegs are slow: BFGS on ½‖c‖², as in (4.3).
 
 use karush_core::nonlinear::NonlinearError;
-use karush_core::vector::{dot, norm};
+use karush_core::operator::transpose_times;
+use karush_core::vector::{along, dot, norm, scaled};
 
 use super::Event;
-use crate::nonlinear::parts::composite::{
-    Interrupt, Region, Steihaug, WholeSpace, along, more_thuente, scaled, transpose_times,
-};
+use crate::nonlinear::parts::composite::{Interrupt, Region, Steihaug, WholeSpace, more_thuente};
 use crate::nonlinear::parts::{LimitedMemory, Update};
 use crate::nonlinear::{Observer, Program, Sample, Smooth};
 

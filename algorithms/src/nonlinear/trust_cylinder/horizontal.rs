@@ -3,12 +3,12 @@
 use karush_core::backend::LinearError;
 use karush_core::nonlinear::NonlinearError;
 use karush_core::settings::trust_cylinder::TrustCylinderSettings;
-use karush_core::vector::norm;
+use karush_core::vector::{along, norm};
 
 use super::cylinder::optimality;
 use super::{Event, LARGEST_RADIUS, lagrangian};
 use crate::nonlinear::parts::composite::{
-    Forecast, Hessian, Interrupt, Iterate, Region, Rounding, Steihaug, along,
+    Forecast, Hessian, Interrupt, Iterate, Region, Rounding, Steihaug,
 };
 use crate::nonlinear::{Observer, Program, Run, Sample};
 

@@ -2,13 +2,13 @@
 
 use karush_core::nonlinear::NonlinearError;
 use karush_core::settings::trust_cylinder::TrustCylinderSettings;
-use karush_core::vector::norm;
+use karush_core::vector::{along, norm};
 
 use super::Event;
 use super::cylinder::Cylinder;
 use super::fallback::minimize_violation;
 use crate::nonlinear::parts::composite::{
-    Dogleg, Interrupt, Iterate, Projection, Region, along, dead_end, is_violation_stationary,
+    Dogleg, Interrupt, Iterate, Projection, Region, dead_end, is_violation_stationary,
     linearized_violation, steepest_descent,
 };
 use crate::nonlinear::{Ending, Observer, Program, Run, Sample, Smooth};

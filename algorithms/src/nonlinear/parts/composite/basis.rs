@@ -2,11 +2,11 @@
 
 use karush_core::backend::{Allowance, Backend, LinearError, MatrixClass, SystemMatrix};
 use karush_core::newton::{Assembler, LinearWork};
-use karush_core::operator::{Operator, Sparse, columns};
-use karush_core::vector::{add_scaled, dot, norm};
+use karush_core::operator::{Operator, Sparse, columns, times};
+use karush_core::vector::{add_scaled, along, dot, norm};
 use sprs::CsMat;
 
-use super::{Interrupt, NullSpace, along, heed, independent_columns, times};
+use super::{Interrupt, NullSpace, heed, independent_columns};
 
 /// What an iterative backend is asked for.
 const SOLVE_TOLERANCE: f64 = 1e-13;

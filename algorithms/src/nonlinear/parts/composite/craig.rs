@@ -2,11 +2,12 @@
 
 use karush_core::backend::LinearError;
 use karush_core::newton::LinearWork;
-use karush_core::vector::{add_scaled, dot, norm};
+use karush_core::operator::{times, transpose_times};
+use karush_core::vector::{add_scaled, along, dot, norm};
 use sprs::CsMat;
 
 use super::band::Band;
-use super::{Interrupt, Split, along, heed, times, transpose_times};
+use super::{Interrupt, Split, heed};
 
 /// Rounding delays convergence on a matrix as ill conditioned as JJᵀ, by up to this factor.
 const ITERATIONS_PER_ROW: usize = 20;

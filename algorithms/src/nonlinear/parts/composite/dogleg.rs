@@ -1,9 +1,10 @@
 //! Powell's dogleg for min ‖c + Jv‖ within a region.
 
-use karush_core::vector::{dot, norm};
+use karush_core::operator::{times, transpose_times};
+use karush_core::vector::{along, dot, norm, scaled};
 use sprs::CsMat;
 
-use super::{Region, along, scaled, times, transpose_times};
+use super::Region;
 
 /// −Jᵀc, the usual first leg.
 pub fn steepest_descent(jacobian: &CsMat<f64>, rows: &[f64]) -> Vec<f64> {

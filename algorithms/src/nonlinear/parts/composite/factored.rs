@@ -3,10 +3,10 @@
 use karush_core::backend::LinearError;
 use karush_core::newton::{LinearWork, NewtonSolver};
 use karush_core::operator;
-use karush_core::vector::largest;
+use karush_core::vector::{entrywise, largest, scaled};
 use sprs::CsMat;
 
-use super::{Split, entrywise, scaled};
+use super::Split;
 use crate::nonlinear::parts::{Definiteness, KktSystem, Linearization};
 
 /// The shifts of JJᵀ, with rows of unit length, that are tried in turn until one can be solved with.

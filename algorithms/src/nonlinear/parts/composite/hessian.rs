@@ -3,8 +3,8 @@
 use karush_core::nonlinear::{Form, NonlinearError};
 use karush_core::operator::Operator;
 use karush_core::settings::Settings;
+use karush_core::vector::along;
 
-use super::along;
 use crate::nonlinear::parts::{LimitedMemory, Update};
 use crate::nonlinear::{Program, Slopes, Smooth};
 

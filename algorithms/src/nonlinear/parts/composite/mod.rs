@@ -25,8 +25,6 @@ mod steihaug;
 mod watch;
 
 use karush_core::backend::LinearError;
-use karush_core::operator::{Operator, Sparse};
-use sprs::CsMat;
 
 pub use basis::{Basis, Unscaled};
 pub use columns::independent_columns;
@@ -48,30 +46,4 @@ pub type Interrupt<'a> = &'a dyn Fn() -> bool;
 
 fn heed(interrupt: Interrupt) -> Result<(), LinearError> {
     if interrupt() { Err(LinearError::Interrupted) } else { Ok(()) }
-}
-
-pub(crate) fn times(matrix: &CsMat<f64>, vector: &[f64]) -> Vec<f64> {
-    let mut product = vec![0.0; matrix.rows()];
-    Sparse(matrix).multiply_add(1.0, vector, &mut product);
-    product
-}
-
-pub(crate) fn transpose_times(matrix: &CsMat<f64>, vector: &[f64]) -> Vec<f64> {
-    let mut product = vec![0.0; matrix.cols()];
-    Sparse(matrix).transpose_multiply_add(1.0, vector, &mut product);
-    product
-}
-
-pub(crate) fn scaled(factor: f64, vector: &[f64]) -> Vec<f64> {
-    vector.iter().map(|entry| factor * entry).collect()
-}
-
-/// The point `from + length · direction`.
-pub(crate) fn along(from: &[f64], length: f64, direction: &[f64]) -> Vec<f64> {
-    from.iter().zip(direction).map(|(from, direction)| from + length * direction).collect()
-}
-
-/// The products of the entries.
-pub(crate) fn entrywise(a: &[f64], b: &[f64]) -> Vec<f64> {
-    a.iter().zip(b).map(|(a, b)| a * b).collect()
 }

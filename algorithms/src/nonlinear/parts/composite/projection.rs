@@ -3,12 +3,12 @@
 use karush_core::backend::LinearError;
 use karush_core::newton::{Curvature, LinearWork, NewtonSolver};
 use karush_core::nonlinear::NonlinearError;
-use karush_core::vector::{add_scaled, largest, norm};
+use karush_core::vector::{add_scaled, largest, norm, scaled};
 use sprs::CsMat;
 
 use super::craig::Craig;
 use super::factored::Factored;
-use super::{Interrupt, NullSpace, scaled};
+use super::{Interrupt, NullSpace};
 use crate::nonlinear::Run;
 
 /// Conjugate gradients leave ‖Ju‖ at this share of a projection ‖u‖.

@@ -2,9 +2,9 @@
 
 use karush_core::backend::LinearError;
 use karush_core::nonlinear::NonlinearError;
-use karush_core::vector::{add_scaled, dot};
+use karush_core::vector::{add_scaled, along, dot, scaled};
 
-use super::{Interrupt, Region, along, heed, scaled};
+use super::{Interrupt, Region, heed};
 
 /// Rounding delays convergence, so twice the dimension in iterations is allowed, and these.
 const SPARE_ITERATIONS: usize = 50;

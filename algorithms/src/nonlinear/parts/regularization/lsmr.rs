@@ -1,7 +1,7 @@
 //! LSMR (Fong and Saunders, 2011) in the inner product of a positive definite matrix.
 
 use karush_core::nonlinear::EvaluationError;
-use karush_core::vector::{add_scaled, dot, norm};
+use karush_core::vector::{add_scaled, dot, norm, recur, rotation};
 
 /// The matrices J and B of a [`WeightedLsmr`].
 pub trait Products {
@@ -161,17 +161,6 @@ impl Value {
             zeta,
         };
     }
-}
-
-/// The cosine, sine and length of (a, b).
-fn rotation(a: f64, b: f64) -> (f64, f64, f64) {
-    let length = a.hypot(b);
-    (a / length, b / length, length)
-}
-
-/// Overwrites `vector` with `factor · vector + source`.
-fn recur(vector: &mut [f64], factor: f64, source: &[f64]) {
-    vector.iter_mut().zip(source).for_each(|(entry, source)| *entry = factor * *entry + source);
 }
 
 fn divide(vector: &mut [f64], length: f64) {

@@ -135,9 +135,7 @@ pub struct LeastSquares<'a> {
 impl LeastSquares<'_> {
     /// Ap.
     pub fn change(&self, p: &[f64]) -> Vec<f64> {
-        let mut change = vec![0.0; self.rows.len()];
-        Sparse(self.jacobian).multiply_add(1.0, p, &mut change);
-        change
+        operator::times(self.jacobian, p)
     }
 
     /// M(0) − M(p), without the cancellation of a subtraction.

@@ -3,7 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use karush_core::backend::LinearError;
-use karush_core::operator::{Operator, Sparse, add_term_sizes, columns};
+use karush_core::operator::{add_term_sizes, columns, times};
 use karush_core::vector::{add_scaled, dot, largest, largest_of};
 
 use super::face::Face;
@@ -174,8 +174,7 @@ impl<'a> Search<'a> {
         let (problem, p) = (self.problem, &self.at.p);
         let (gradient, rows) = (problem.reduced_gradient(p, &self.anchor), self.row_residual(p));
         let along = |step: &[f64]| {
-            let mut change = vec![0.0; rows.len()];
-            Sparse(problem.jacobian).multiply_add(1.0, step, &mut change);
+            let change = times(problem.jacobian, step);
             let slope = dot(&gradient, step) - self.weighted(&rows, &change);
             (slope, dot(step, &problem.curvature_times(step)) + self.weighted(&change, &change))
         };
