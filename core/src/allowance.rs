@@ -13,7 +13,7 @@ const LEAST_TRIAL: usize = 1 << 26;
 
 /// The limits of a solve, as a backend meets them in [`SystemMatrix`](crate::backend::SystemMatrix).
 ///
-/// They can only end the work, and so never change a result.
+/// The time can only end the work, and the memory is a setting, so no result depends on the machine.
 #[derive(Clone, Debug)]
 pub struct Allowance {
     bytes: usize,

@@ -29,7 +29,7 @@ pub fn by_every_method(problem: &QuadraticProgram) -> impl Iterator<Item = Solut
     algorithms.filter_map(|algorithm| {
         match karush::solve(problem, &settings(|s| s.algorithm = Some(algorithm))) {
             Err(Error::Nonlinear(NonlinearError::Class { .. })) => None,
-            outcome => Some(outcome.expect(algorithm.name())),
+            outcome => Some(outcome.unwrap_or_else(|error| panic!("{algorithm}: {error}"))),
         }
     })
 }

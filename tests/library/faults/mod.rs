@@ -37,10 +37,7 @@ impl Trial<'_> {
             Status::Optimal => {
                 (answer.objective - objective).abs() <= 1e-5 * (1.0 + objective.abs())
             }
-            Status::Optimal
-            | Status::Infeasible
-            | Status::LocallyInfeasible
-            | Status::Unbounded => false,
+            Status::Infeasible | Status::LocallyInfeasible | Status::Unbounded => false,
             _ => true,
         };
         let length = self.clean.x.as_ref().map(Vec::len);

@@ -31,12 +31,14 @@ pub struct Answer {
 /// Solves its problem again at each call, with one solver.
 pub type Solve = Box<dyn FnMut() -> Result<Answer, String>>;
 
+type Prepare = dyn Fn(Settings, &Wire) -> Solve;
+
 pub struct Subject {
     pub name: String,
-    pub prepare: Box<dyn Fn(Settings, &Wire) -> Solve + Sync>,
+    pub prepare: Box<Prepare>,
 }
 
-fn subject(name: &str, prepare: impl Fn(Settings, &Wire) -> Solve + Sync + 'static) -> Subject {
+fn subject(name: &str, prepare: impl Fn(Settings, &Wire) -> Solve + 'static) -> Subject {
     Subject { name: name.into(), prepare: Box::new(prepare) }
 }
 
@@ -163,12 +165,12 @@ fn blocks(settings: Settings, wire: &Wire) -> Solve {
     })
 }
 
-fn structure<S: Structure + Send + Sync + 'static>(
+fn structure<S: Structure + 'static>(
     name: &str,
     structure: S,
     x: fn(S::Answer) -> Vec<f64>,
 ) -> Subject {
-    let structure = std::sync::Arc::new(structure);
+    let structure = std::rc::Rc::new(structure);
     let prepare = move |settings, wire: &Wire| -> Solve {
         let mut solver = structured::Solver::new(settings)
             .with_registry(wire.through(&structured::registry()))
