@@ -58,7 +58,7 @@ impl Text {
             return Err(Cause::Binary.at(line_number(&bytes, offset)));
         }
         Ok(match String::from_utf8(bytes) {
-            Ok(content) => Self { content, warnings: Warnings::default() },
+            Ok(content) => Self { content: without_marks(content), warnings: Warnings::default() },
             Err(error) => Self::from_code_page(error.as_bytes(), error.utf8_error().valid_up_to())?,
         })
     }
@@ -112,6 +112,19 @@ fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Cause> {
         return Err(Cause::Utf16);
     }
     gathered(characters.flatten())
+}
+
+/// Joining files leaves their byte-order marks at the starts of lines.
+fn without_marks(mut text: String) -> String {
+    if memchr::memmem::find(text.as_bytes(), UTF8_MARK).is_some() {
+        let mut starts_line = true;
+        text.retain(|character| {
+            let is_mark = starts_line && character == '\u{feff}';
+            starts_line = is_mark || character == '\n';
+            !is_mark
+        });
+    }
+    text
 }
 
 fn unify_line_ends(bytes: &mut Vec<u8>) {

@@ -99,6 +99,7 @@ fn a_doubt_or_a_fault_is_named_with_its_place() {
         ("1,5;x\n2.5;y\n", "line 2, column 1: expected a number with a decimal comma"),
         ("a,b\n", "there are no rows"),
         ("", "there are no rows"),
+        ("\n\u{feff}\n", "there are no rows"),
         ("1 1:2\n-1 1:3 1:4\n", "line 2, column 3: expected an index that is new"),
         ("1 1:2\n-1 2:\n", "line 2, column 2: the value is missing"),
         ("1 1:2\n-1 99999999999:1\n", "line 2, column 2: the index in \"99999999999:1\" is above"),

@@ -12,6 +12,7 @@ fn every_way_of_saving_gives_the_same_reading() {
             saved.extend(
                 text.chars().map(|letter| u8::try_from(letter).ok()).collect::<Option<_>>(),
             );
+            saved.push(text.replace('\n', "\n\u{feff}\u{feff}").into());
             // Places matter in fixed form, and a space may group the digits in a table.
             if name != "fixed.mps" && name != "semicolon.csv" && name != "spaces.txt" {
                 saved.push(text.replace(' ', "\t").replace("every\t", "every ").into());
