@@ -35,6 +35,7 @@ pub use karush_algorithms::blocks::{
 };
 use karush_core::newton::Curvature;
 
+use crate::solution::refusal_warning;
 use crate::{Error, Solver};
 
 impl Solver {
@@ -54,6 +55,8 @@ impl Solver {
             )?;
         }
         let mut own = OwnSolver::new(registry, &driver.budget);
-        Ok(descent.run(start, &mut driver.budget, &mut own)?)
+        let mut solution = descent.run(start, &mut driver.budget, &mut own)?;
+        solution.warnings.extend(refusal_warning(solution.status, own.refusal));
+        Ok(solution)
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use karush_core::check::{Accuracy, Conflict};
 use karush_core::integer::Progress;
 use karush_core::newton::LinearWork;
-use karush_core::nonlinear::Evaluations;
+use karush_core::nonlinear::{Evaluations, NonlinearError};
 use karush_core::point::Point;
 use karush_core::problem::Sense;
 use karush_core::settings::Algorithm;
@@ -122,6 +122,12 @@ impl Solution {
         let objective = accuracy.map_or(self.objective, |accuracy| accuracy.objective);
         Self { objective, x, y, z, accuracy, ..self }
     }
+}
+
+/// Tells of a subproblem that was refused, where that may be why a solve fell short.
+pub(crate) fn refusal_warning(status: Status, refusal: Option<NonlinearError>) -> Option<String> {
+    let refusal = refusal.filter(|_| matches!(status, Status::Feasible | Status::NumericalFailure));
+    refusal.map(|cause| format!("a subproblem was refused: {cause}"))
 }
 
 /// Where a run started.

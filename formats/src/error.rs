@@ -14,7 +14,8 @@ const EXCERPT_LENGTH: usize = 80;
 /// A file that could not be read: where, and why.
 ///
 /// ```
-/// use karush_formats::{ErrorKind, mps};
+/// # mod karush { pub use karush_formats as formats; }
+/// use karush::formats::{ErrorKind, mps};
 ///
 /// let error = mps::parse(b"ROWS\n N cost\nCOLUMNS\n x cost 1").unwrap_err();
 /// assert_eq!((error.kind(), error.line), (ErrorKind::Truncated, Some(4)));

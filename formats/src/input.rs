@@ -31,7 +31,8 @@ const PACKED_FORMATS: [(&str, usize, &[u8]); 8] = [
 /// What a reader reads: a file or its bytes, and the limits. Any path converts to one.
 ///
 /// ```
-/// use karush_formats::{Input, Limits, mps};
+/// # mod karush { pub use karush_formats as formats; }
+/// use karush::formats::{Input, Limits, mps};
 ///
 /// # let folder = tempfile::tempdir()?;
 /// # let path = folder.path().join("huge.mps");

@@ -10,7 +10,8 @@ const ANY_EXPANSION_BYTES: u64 = 128 << 20;
 /// The limits of every reader, which keep a small or damaged file from taking all the memory.
 ///
 /// ```
-/// use karush_formats::{ErrorKind, Input, Limits, mps};
+/// # mod karush { pub use karush_formats as formats; }
+/// use karush::formats::{ErrorKind, Input, Limits, mps};
 ///
 /// let mut limits = Limits::default();
 /// limits.max_dimension = 1;

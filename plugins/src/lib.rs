@@ -17,7 +17,8 @@ mod panics;
 pub use abi::ABI_VERSION;
 pub use host::{LoadError, Plugin, load};
 pub use karush_core::backend::{
-    Analysis, Backend, Capabilities, Factorization, Inertia, LinearError, MatrixClass, SystemMatrix,
+    Allowance, Analysis, Backend, Capabilities, Factorization, Inertia, LinearError, MatrixClass,
+    SystemMatrix,
 };
 pub use karush_core::formulation::{Footprint, Formulation};
 pub use karush_core::newton::{Assembler, Blocks, Bound, Parts};

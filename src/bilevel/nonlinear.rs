@@ -33,6 +33,7 @@ use crate::integer::Progress;
 use crate::nonlinear::NonlinearProblem;
 use crate::seams::Curvature;
 use crate::search::Search;
+use crate::solution::refusal_warning;
 use crate::{Algorithm, Error, Family, Settings, Solution, Solver};
 
 /// Solves one problem, as [`Solver::solve_nonlinear_bilevel`] does.
@@ -93,7 +94,9 @@ impl Solver {
             let solvers = Subsolvers::new(engine, &programs);
             let mut run = Run::new(problem, settings, solvers, cancel, &mut observer)?;
             let ending = method(&mut run).map_err(refusal)?;
-            run.finish(algorithm, ending).map_err(refusal)
+            let mut found = run.finish(algorithm, ending).map_err(refusal)?;
+            found.notes.extend(refusal_warning(found.status, programs.refusal.take()));
+            Ok::<_, Error>(found)
         })?;
         let shares = problem.followers().iter().map(|one| (one.variables(), one.rows()));
         Ok(super::solution(found, problem.joint().outline(), shares))

@@ -30,6 +30,8 @@ pub struct Solution {
     pub criticality: f64,
     /// The cycles through the blocks.
     pub iterations: usize,
+    /// What the user should know, such as why the descent fell short.
+    pub warnings: Vec<String>,
 }
 
 /// A block problem, and how to descend on it.
@@ -111,7 +113,15 @@ impl<'a> Descent<'a> {
         } else {
             budget.exhaustion().unwrap_or(Status::Feasible)
         };
-        Ok(Solution { status, objective, x: search.x, patches, criticality, iterations: cycles })
+        Ok(Solution {
+            status,
+            objective,
+            x: search.x,
+            patches,
+            criticality,
+            iterations: cycles,
+            warnings: Vec::new(),
+        })
     }
 
     /// Where each block is in the start, and in which of its patches.

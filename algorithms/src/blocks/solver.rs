@@ -1,6 +1,7 @@
 //! The solver of a patch's subproblem.
 
 use karush_core::expression::Model;
+use karush_core::nonlinear::NonlinearError;
 use karush_core::registry::Registry;
 use karush_core::settings::Settings;
 use karush_core::status::Status;
@@ -30,6 +31,8 @@ pub struct OwnSolver<'a> {
     settings: Settings,
     /// The limits of the whole descent.
     limits: Budget<'a>,
+    /// Why a subproblem was refused, if one was.
+    pub refusal: Option<NonlinearError>,
 }
 
 impl<'a> OwnSolver<'a> {
@@ -40,14 +43,17 @@ impl<'a> OwnSolver<'a> {
             (outer.formulation.clone(), outer.backend.clone());
         (settings.tol_abs, settings.tol_rel) = (TOLERANCE, TOLERANCE);
         settings.max_iterations = MOST_ITERATIONS;
-        Self { registry, settings, limits: budget.inner(outer) }
+        Self { registry, settings, limits: budget.inner(outer), refusal: None }
     }
 }
 
 impl BlockSolver for OwnSolver<'_> {
     fn minimize(&mut self, subproblem: &mut Model) -> Option<Vec<f64>> {
         let mut driver = Driver::new(self.limits.inner(&self.settings), self.registry);
-        let outcome = driver.solve(subproblem, &mut Interior).ok()?;
+        let outcome = driver
+            .solve(subproblem, &mut Interior)
+            .map_err(|error| self.refusal = Some(error))
+            .ok()?;
         (outcome.status == Status::Optimal).then_some(outcome.point.x)
     }
 }

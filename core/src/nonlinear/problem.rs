@@ -115,6 +115,7 @@ impl Derivative {
 /// How a problem gives a matrix of derivatives: a [`Derivative`] without its places.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the variants are those of Derivative")]
+#[non_exhaustive]
 pub enum Form {
     Entries,
     Products,

@@ -3,8 +3,9 @@
 //! `docs/bilevel.md` states the dialects. They are told apart by their content.
 //!
 //! ```
-//! use karush_core::problem::QuadraticProgram;
-//! use karush_formats::auxiliary;
+//! # use karush_core::problem::QuadraticProgram;
+//! # mod karush { pub use karush_formats as formats; }
+//! use karush::formats::auxiliary;
 //!
 //! let joint = QuadraticProgram::builder(2).variable_names(["price", "sold"]).build()?;
 //! let file = auxiliary::parse(b"N 1  M 0  LC sold  LO 3  OS -1", &joint)?;

@@ -3,7 +3,8 @@
 //! `docs/mps.md` states how each ambiguous part of the format is read.
 //!
 //! ```
-//! use karush_formats::mps;
+//! # mod karush { pub use karush_formats as formats; }
+//! use karush::formats::mps;
 //!
 //! let file = mps::parse(
 //!     b"NAME bakery

@@ -3,8 +3,9 @@
 //! `docs/nl.md` states what is read and what is refused.
 //!
 //! ```
-//! use karush_core::nonlinear::NonlinearProblem;
-//! use karush_formats::nl;
+//! # use karush_core::nonlinear::NonlinearProblem;
+//! # mod karush { pub use karush_formats as formats; }
+//! use karush::formats::nl;
 //!
 //! // Minimize exp(x) − 2x.
 //! let mut file = nl::parse(

@@ -4,7 +4,8 @@
 //! and [`select`](File::select) them.
 //!
 //! ```
-//! use karush_formats::table::{self, Dialect, Selection, Target};
+//! # mod karush { pub use karush_formats as formats; }
+//! use karush::formats::table::{self, Dialect, Selection, Target};
 //!
 //! let file = table::parse(b"Prices\n\nsize;price\n1,5;30\n2;41,5\n", &Dialect::default())?;
 //! let price = file.find("price")?;

@@ -230,11 +230,10 @@ fn a_method_that_factors_keeps_to_the_limit_on_memory() {
         if undisturbed(&subject, Settings::default()).1.contains_key("factor") {
             let (wire, settings) = (Wire::default(), settings(|s| s.max_factor_gb = 1e-8));
             let outcome = (subject.prepare)(settings, &wire)();
-            // Block descent only learns that its small subproblems went unsolved.
-            let is_refused = match &outcome {
-                Ok(answer) => subject.name == "block descent" && answer.status == Status::Feasible,
-                Err(error) => error.contains("the limit is 0.00000001 GB"),
-            };
+            // A method with subproblems goes on without them, and says so.
+            let cause =
+                outcome.clone().map_or_else(|error| error, |answer| answer.warnings.concat());
+            let is_refused = cause.contains("the limit is 0.00000001 GB");
             assert!(is_refused, "{}: {outcome:?}", subject.name);
             assert!(!wire.state().calls.contains_key("factor"), "{}", subject.name);
         }

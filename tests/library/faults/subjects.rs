@@ -26,6 +26,7 @@ pub struct Answer {
     /// It is absent only from a search that has found no point yet.
     pub x: Option<Vec<f64>>,
     pub iterations: usize,
+    pub warnings: Vec<String>,
 }
 
 /// Solves its problem again at each call, with one solver.
@@ -116,9 +117,9 @@ fn general(
 ) -> Solve {
     let (mut solver, wire) = (solver(settings, wire), wire.clone());
     Box::new(move || {
-        let Solution { status, objective, x, iterations, .. } =
+        let Solution { status, objective, x, iterations, warnings, .. } =
             solve(&mut solver, &wire).map_err(|error| error.to_string())?;
-        Ok(Answer { status, objective, x: Some(x), iterations })
+        Ok(Answer { status, objective, x: Some(x), iterations, warnings })
     })
 }
 
@@ -161,7 +162,7 @@ fn blocks(settings: Settings, wire: &Wire) -> Solve {
         let found =
             solver.solve_blocks(&mut descent, &[2.0; VARIABLES]).map_err(|e| e.to_string())?;
         let (status, objective, iterations) = (found.status, found.objective, found.iterations);
-        Ok(Answer { status, objective, x: Some(found.x), iterations })
+        Ok(Answer { status, objective, x: Some(found.x), iterations, warnings: found.warnings })
     })
 }
 
@@ -174,9 +175,9 @@ fn structure<S: Structure + 'static>(
     let prepare = move |settings, wire: &Wire| -> Solve {
         let (mut solver, structure) = (solver(settings, wire), structure.clone());
         Box::new(move || {
-            let structured::Solution { status, objective, answer, iterations, .. } =
+            let structured::Solution { status, objective, answer, iterations, warnings, .. } =
                 solver.solve_structured(&*structure).map_err(|error| error.to_string())?;
-            Ok(Answer { status, objective, x: Some(x(answer)), iterations })
+            Ok(Answer { status, objective, x: Some(x(answer)), iterations, warnings })
         })
     };
     subject(name, prepare)
@@ -207,9 +208,9 @@ fn search(
     let engine = Wired(DefaultEngine::default(), wire.clone());
     let mut solver = solver(settings, wire).with_engine(engine);
     Box::new(move || {
-        let Solution { status, objective, x, iterations, .. } =
+        let Solution { status, objective, x, iterations, warnings, .. } =
             solve(&mut solver).map_err(|error| error.to_string())?;
-        Ok(Answer { status, objective, x: Some(x).filter(|x| !x.is_empty()), iterations })
+        Ok(Answer { status, objective, x: Some(x).filter(|x| !x.is_empty()), iterations, warnings })
     })
 }
 

@@ -1,8 +1,10 @@
 //! The solvers of subproblems.
 
+use std::cell::Cell;
+
 use karush_core::expression::Model;
 use karush_core::integer::{Engine, Request};
-use karush_core::nonlinear::NonlinearProblem;
+use karush_core::nonlinear::{NonlinearError, NonlinearProblem};
 use karush_core::point::Point;
 use karush_core::registry::Registry;
 use karush_core::settings::Settings;
@@ -42,6 +44,8 @@ pub trait ProgramSolver {
 pub struct OwnSolver<'a> {
     registry: &'a Registry,
     settings: Settings,
+    /// Why a subproblem was refused, if one was.
+    pub refusal: Cell<Option<NonlinearError>>,
 }
 
 impl<'a> OwnSolver<'a> {
@@ -51,7 +55,7 @@ impl<'a> OwnSolver<'a> {
         (settings.formulation, settings.backend) =
             (outer.formulation.clone(), outer.backend.clone());
         (settings.threads, settings.max_factor_gb) = (outer.threads, outer.max_factor_gb);
-        Self { registry, settings }
+        Self { registry, settings, refusal: Cell::new(None) }
     }
 }
 
@@ -75,7 +79,10 @@ impl ProgramSolver for OwnSolver<'_> {
             Approach::ActiveSet => driver.solve(problem, &mut MeritFilterSqp::default()),
             Approach::Interior => driver.solve(problem, &mut Interior),
         };
-        let outcome = outcome.map_err(|_| Status::NumericalFailure)?;
+        let outcome = outcome.map_err(|error| {
+            self.refusal.set(Some(error));
+            Status::NumericalFailure
+        })?;
         let is_solved = outcome.accuracy.is_some_and(|accuracy| accuracy.excess() <= SHARPNESS);
         let shortfall = match outcome.status {
             Status::Optimal => Status::NumericalFailure,
