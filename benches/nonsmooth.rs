@@ -54,7 +54,7 @@ impl Regularizer for Counted {
 
 fn report(name: &str, n: usize, algorithm: Algorithm, outer: Outer, cap: usize) {
     let (problem, mut settings) = (box_problem(n), Settings::default());
-    (settings.algorithm, settings.max_iterations) = (Some(algorithm), cap);
+    (settings.algorithm, settings.max_iterations) = (Some(algorithm), Some(cap));
     (settings.ripm.outer, settings.ripm.sr1, settings.ripm.finish) = (outer, true, false);
     let (mut problem, h) =
         (AsNonlinear::new(&problem), Counted(Norm::L1(WEIGHT).into(), Cell::new(0)));

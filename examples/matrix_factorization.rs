@@ -68,7 +68,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let outline = Outline::new(VARIABLES, 0).with_bounds([0.0; VARIABLES], upper).with_start(start);
     let sparsity = Norm::L1(0.1).on(VARIABLES, |j| j >= IN_W);
     let mut settings = Settings::default();
-    (settings.max_iterations, settings.tol_abs) = (8000, 1e-2);
+    (settings.max_iterations, settings.tol_abs) = (Some(8000), 1e-2);
     let solution =
         Solver::new(settings).solve_regularized(&mut Misfit { outline, data }, &sparsity)?;
 

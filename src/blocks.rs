@@ -45,6 +45,7 @@ impl Solver {
         descent: &mut Descent,
         start: &[f64],
     ) -> Result<Solution, Error> {
+        self.require_no_algorithm("a block problem")?;
         let mut driver = self.driver()?;
         let (settings, registry) = (driver.budget.settings(), driver.registry);
         if settings.formulation.is_some() || settings.backend.is_some() {

@@ -28,7 +28,11 @@ use crate::{Algorithm, Error, Guarantee, QuadraticProgram, Solution, Solver, Sta
 
 impl Solver {
     /// Solves a linear problem whose variables are of any kind.
-    pub(crate) fn solve_integer(&mut self, problem: &QuadraticProgram) -> Result<Solution, Error> {
+    pub(crate) fn solve_integer(
+        &mut self,
+        problem: &QuadraticProgram,
+        start: Option<&[f64]>,
+    ) -> Result<Solution, Error> {
         let (algorithm, started) = (Algorithm::BranchAndBound, Instant::now());
         self.require_no_pair(algorithm)?;
         Unsupported::unless_linear("quadratic objectives", problem)
@@ -36,6 +40,8 @@ impl Solver {
         let outcome = self.search(|Search { settings, engine, cancel, watch, .. }| {
             let mut request = Request::new(settings, cancel);
             (request.max_nodes, request.gap) = (settings.node_limit(), settings.gap);
+            let is_feasible = |x: &&[f64]| integer::is_feasible(problem, x, request.tolerances);
+            request.start = start.filter(is_feasible).map(Into::into);
             integer::solve(engine, problem, &request, watch)
         });
 

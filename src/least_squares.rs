@@ -41,6 +41,8 @@ use karush_core::nonlinear::Evaluator;
 
 use crate::{Error, Registry, Settings, Solution, Solver, nonlinear};
 
+const PROBLEM: &str = "a least-squares problem";
+
 /// Solves one problem, as [`Solver::solve_least_squares`] does.
 pub fn solve(problem: &dyn LeastSquaresProblem, settings: &Settings) -> Result<Solution, Error> {
     Solver::new(settings.clone()).solve_least_squares(problem)
@@ -52,7 +54,7 @@ impl Solver {
         &mut self,
         problem: &dyn LeastSquaresProblem,
     ) -> Result<Solution, Error> {
-        require_no_algorithm(self)?;
+        self.require_no_algorithm(PROBLEM)?;
         let functions = Functions::new(problem, self.settings())?;
         let mut solution =
             self.solve_by(&mut View::new(&functions), &mut LeastSquares(&functions))?;
@@ -72,7 +74,7 @@ impl Solver {
     where
         P: LeastSquaresProblem<f32> + LeastSquaresProblem<f64> + LeastSquaresProblem<DoubleDouble>,
     {
-        require_no_algorithm(self)?;
+        self.require_no_algorithm(PROBLEM)?;
         self.settings().validate()?;
         let functions = Functions::<f64>::new(problem, self.settings())?;
         let mut view = View::new(&functions);
@@ -88,9 +90,4 @@ impl Solver {
         refinement.stages.iter().for_each(|stage| *evaluations += stage.evaluations);
         Ok((solution, refinement))
     }
-}
-
-fn require_no_algorithm(solver: &Solver) -> Result<(), Error> {
-    let refusal = |algorithm| Err(Error::Family { algorithm, problem: "a least-squares problem" });
-    solver.settings().algorithm.map_or(Ok(()), refusal)
 }

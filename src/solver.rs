@@ -146,7 +146,8 @@ impl Solver {
     }
 
     /// Like [`solve`](Self::solve), but starts near the variables `x` and row multipliers `y`. If
-    /// that run stalls it starts again cold, and [`Solution::start`] says so.
+    /// that run stalls it starts again cold, and [`Solution::start`] says so. For an integer problem
+    /// `x` is offered to the engine, if it is feasible.
     pub fn solve_from(
         &mut self,
         problem: &QuadraticProgram,
@@ -185,14 +186,7 @@ impl Solver {
                 self.solve_nonlinear(model)
             }
             Some(outcome) => outcome,
-            None => match model.integer_variables() {
-                [] => self.solve_nonlinear(model),
-                integers @ [first, ..] => Err(Error::Discrete {
-                    variable: model.outline().variable_name(first.index()),
-                    kind: crate::VariableKind::Integer,
-                    count: integers.len(),
-                }),
-            },
+            None => self.solve_nonlinear(model),
         }?;
         solution.statistics.total_time = started.elapsed();
         Ok(solution)
@@ -241,6 +235,12 @@ impl Solver {
         Ok(driver)
     }
 
+    /// Refuses a method, named or implied, for a kind of problem that has only its own.
+    pub(crate) fn require_no_algorithm(&self, problem: &'static str) -> Result<(), Error> {
+        let refusal = |algorithm| Err(Error::Family { algorithm, problem });
+        self.settings.chosen_algorithm().map_or(Ok(()), refusal)
+    }
+
     fn asks_for(&self, family: Family) -> bool {
         self.settings.chosen_algorithm().is_some_and(|algorithm| algorithm.family() == family)
     }
@@ -257,7 +257,7 @@ impl Solver {
             None => require_continuous(problem).is_err(),
         };
         if is_integer {
-            return self.solve_integer(problem);
+            return self.solve_integer(problem, warm_start.map(|start| start.x));
         }
         if self.asks_for(Family::Nonlinear) {
             require_continuous(problem)?;

@@ -53,7 +53,8 @@ fn iterations_do_not_allocate() {
                 let mut settings = Settings::default();
                 settings.algorithm = Some(algorithm);
                 settings.formulation = Some(formulation.into());
-                let counts = Arc::new(Mutex::new(Vec::with_capacity(settings.max_iterations + 1)));
+                let counts =
+                    Arc::new(Mutex::new(Vec::with_capacity(settings.iteration_limit() + 1)));
                 let seen = Arc::clone(&counts);
                 let solver = Solver::new(settings).with_monitor(move |_: &Iteration| {
                     seen.lock().unwrap().push(ALLOCATIONS.get());

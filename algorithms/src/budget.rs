@@ -86,7 +86,7 @@ impl<'a> Budget<'a> {
 
     /// The same, or else that the iterations have run out.
     pub fn exhaustion(&self) -> Option<Status> {
-        let is_spent = self.iterations >= self.settings.max_iterations;
+        let is_spent = self.iterations >= self.settings.iteration_limit();
         self.interruption().or(is_spent.then_some(Status::IterationLimit))
     }
 

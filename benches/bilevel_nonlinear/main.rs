@@ -50,7 +50,7 @@ fn main() {
     let mut usual = Settings::default();
     usual.algorithm = Some(Algorithm::Bipa);
     let mut published = usual.clone();
-    (published.bipa, published.max_iterations) = (BipaSettings::published(), 50);
+    (published.bipa, published.max_iterations) = (BipaSettings::published(), Some(50));
     for (name, problem, best) in colson::instances() {
         if name.contains(&filter) {
             let outcomes = [&usual, &published].map(|settings| solve(&problem, settings));

@@ -25,7 +25,7 @@ pub fn relaxed(instance: &Instance) -> Outcome {
 fn solve(instance: &Instance, limits: impl IntoIterator<Item = f64>) -> Outcome {
     let mut settings = Settings::default();
     (settings.tol_abs, settings.tol_rel) = (TOLERANCE, TOLERANCE);
-    settings.max_iterations = MOST_ITERATIONS;
+    settings.max_iterations = Some(MOST_ITERATIONS);
     let (mut start, mut iterations, mut outcome) = (None, 0, None);
     for xi in limits {
         let mut program = Reformulation::new(instance, xi, start.take());

@@ -53,10 +53,10 @@ pub struct Settings {
     pub tol_abs: f64,
     /// The further error allowed per unit of scale. Default 1e-8.
     pub tol_rel: f64,
-    /// The most iterations, the search for a certificate included. Default 3000.
-    pub max_iterations: usize,
+    /// The most iterations, the search for a certificate included. By default 3000.
+    pub max_iterations: Option<usize>,
     /// The most nodes, bases, rounds or generations of an integer or bilevel search. By default
-    /// there is no limit, unless `max_iterations` has been changed, which then serves.
+    /// it is `max_iterations`, if that is set, and otherwise there is no limit.
     pub max_nodes: Option<usize>,
     /// Such a search ends, as `feasible`, when its gap is this fraction of the objective. Default 0.
     pub gap: f64,
@@ -137,7 +137,7 @@ impl Default for Settings {
             backend: None,
             tol_abs: 1e-8,
             tol_rel: 1e-8,
-            max_iterations: USUAL_ITERATIONS,
+            max_iterations: None,
             max_nodes: None,
             gap: 0.0,
             time_limit: None,
@@ -208,10 +208,15 @@ impl Settings {
         self.delta1.or(self.delta2).map(|_| (delta1, delta2))
     }
 
-    /// The most nodes of a search. A node is its iteration, but the default number of iterations is
-    /// not meant for it.
+    #[doc(hidden)]
+    pub fn iteration_limit(&self) -> usize {
+        self.max_iterations.unwrap_or(USUAL_ITERATIONS)
+    }
+
+    /// A node is a search's iteration, but the usual number of iterations is not meant for it.
+    #[doc(hidden)]
     pub fn node_limit(&self) -> Option<usize> {
-        self.max_nodes.or(Some(self.max_iterations).filter(|&most| most != USUAL_ITERATIONS))
+        self.max_nodes.or(self.max_iterations)
     }
 
     /// The method that is named, or that the deltas or a regularizer imply.

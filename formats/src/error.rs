@@ -117,7 +117,9 @@ pub(crate) enum Cause {
     #[error("the gzip data is damaged or cut short: {0}")]
     Gzip(io::Error),
 
-    #[error("this is a {format} file; unpack it first, since only plain text and gzip are read")]
+    #[error(
+        "this file is packed as {format}; unpack it first, since only plain text and gzip are read"
+    )]
     Packed { format: &'static str },
 
     #[error("this is a binary file, not text")]

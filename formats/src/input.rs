@@ -17,7 +17,7 @@ const STEP_BYTES: u64 = 1 << 20;
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 
 /// Formats that are refused by name, each with the offset and the bytes of its signature.
-const PACKED_FORMATS: [(&str, usize, &[u8]); 8] = [
+const PACKED_FORMATS: [(&str, usize, &[u8]); 9] = [
     ("bzip2", 4, b"1AY&SY"),
     ("zip", 0, b"PK\x03\x04"),
     ("xz", 0, b"\xfd7zXZ\0"),
@@ -25,7 +25,8 @@ const PACKED_FORMATS: [(&str, usize, &[u8]); 8] = [
     ("7z", 0, b"7z\xbc\xaf\x27\x1c"),
     ("Unix compress", 0, b"\x1f\x9d"),
     ("tar", 257, b"ustar\0"),
-    ("twice gzipped", 0, GZIP_MAGIC),
+    ("tar", 257, b"ustar  \0"),
+    ("gzip twice over", 0, GZIP_MAGIC),
 ];
 
 /// What a reader reads: a file or its bytes, and the limits. Any path converts to one.

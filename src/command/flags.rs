@@ -156,7 +156,7 @@ impl SettingsFlags {
         settings.regularizer = self.regularizer.or(settings.regularizer);
         settings.tol_abs = self.tol_abs.unwrap_or(settings.tol_abs);
         settings.tol_rel = self.tol_rel.unwrap_or(settings.tol_rel);
-        settings.max_iterations = self.max_iterations.unwrap_or(settings.max_iterations);
+        settings.max_iterations = self.max_iterations.or(settings.max_iterations);
         settings.max_nodes = self.max_nodes.or(settings.max_nodes);
         settings.gap = self.gap.unwrap_or(settings.gap);
         settings.time_limit = self.time_limit.or(settings.time_limit);
@@ -170,5 +170,7 @@ fn switch() -> impl TypedValueParser<Value = bool> {
 }
 
 fn count(text: &str) -> Result<usize, &'static str> {
-    text.parse().map_err(|_| "expected a whole number of at least 0, in plain digits")
+    let whole = || text.parse().ok().filter(|number: &f64| *number >= 0.0 && number.fract() == 0.0);
+    let count = text.parse().ok().or_else(|| whole().map(|number| number as usize));
+    count.ok_or("expected a whole number of at least 0")
 }

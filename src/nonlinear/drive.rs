@@ -6,7 +6,7 @@ use karush_core::nonsmooth::{Regularizer, Sparsity};
 use karush_core::settings::Algorithm;
 use karush_core::status::{Guarantee, Status};
 
-use crate::{Error, Solution, Start, Statistics};
+use crate::{Error, Solution, Start, Statistics, VariableKind};
 
 pub fn drive(
     driver: Driver,
@@ -14,6 +14,11 @@ pub fn drive(
     regularizer: Option<&dyn Regularizer>,
     method: &mut dyn Method,
 ) -> Result<Solution, Error> {
+    let outline = problem.outline();
+    if let [first, ..] = outline.integers[..] {
+        let (variable, count) = (outline.variable_name(first), outline.integers.len());
+        return Err(Error::Discrete { variable, kind: VariableKind::Integer, count });
+    }
     let named = driver.budget.settings().regularizer.map(Sparsity::from);
     let mut driver: Driver = driver;
     driver.regularizer = regularizer.or(named.as_ref().map(|named| named as _));

@@ -9,7 +9,7 @@ use crate::{assert_near, named, traced};
 
 fn published() -> Settings {
     let mut settings = named(Algorithm::Bipa);
-    (settings.bipa, settings.max_iterations) = (BipaSettings::published(), 50);
+    (settings.bipa, settings.max_iterations) = (BipaSettings::published(), Some(50));
     settings
 }
 

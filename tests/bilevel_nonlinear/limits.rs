@@ -15,7 +15,7 @@ fn problems() -> [BilevelProblem; 2] {
 #[test]
 fn an_iteration_limit_returns_the_best_verified_point() {
     let mut settings = Settings::default();
-    settings.max_iterations = 2;
+    settings.max_iterations = Some(2);
     for problem in problems() {
         let (solution, steps) = traced(&problem, &settings);
         assert_eq!((solution.status, solution.iterations), (Status::IterationLimit, 2));
@@ -44,6 +44,14 @@ fn cancelling_keeps_the_point_that_the_monitor_saw_last() {
         assert_eq!((solution.status, solution.iterations), (Status::Interrupted, 2));
         assert_eq!(solution.objective, seen.try_iter().last().unwrap());
     }
+}
+
+#[test]
+fn a_limit_on_nodes_does_not_cut_the_models_short() {
+    let mut settings = Settings::default();
+    settings.max_nodes = Some(1);
+    let [free, limited] = [Settings::default(), settings].map(|s| traced(&colson::bard_2(), &s));
+    assert_eq!((limited.0.status, limited.1), (Status::Optimal, free.1));
 }
 
 #[test]

@@ -98,7 +98,7 @@ fn the_perturbation_frees_both_variants_from_a_bound() {
 fn a_point_on_a_slope_is_not_called_optimal() {
     let one = instance("P2.1");
     let mut settings = one.settings(Merit::Lagrangian, false);
-    settings.max_iterations = 3;
+    settings.max_iterations = Some(3);
     let solution = nonlinear::solve(&one.problem, &settings).unwrap();
     let objective = solution.objective;
     assert!(objective >= 0.9 - 1e-6, "{objective}");

@@ -193,7 +193,7 @@ fn the_block_solver_can_be_replaced_and_one_that_fails_proves_nothing() {
 fn a_limit_returns_the_last_point() {
     let (side, mut objective, mut settings) =
         (Patch::new([(-10.0, 10.0)]), Powell, Settings::default());
-    settings.max_iterations = 2;
+    settings.max_iterations = Some(2);
     let mut descent = Descent::new(&mut objective, vec![&side; 3]);
     let outcome = Solver::new(settings).solve_blocks(&mut descent, &POWELL_START).unwrap();
     assert_eq!((outcome.status, outcome.iterations), (Status::IterationLimit, 2));
@@ -208,6 +208,9 @@ fn an_infeasible_start_and_an_incomplete_order_are_refused() {
     let message = solver.solve_blocks(&mut descent, &[0.0, 11.0, 0.0]).unwrap_err().to_string();
     assert!(message.starts_with("block 1 starts at [11.0], outside its set"), "{message}");
     assert!(solver.solve_blocks(&mut descent, &[0.0, f64::NAN, 0.0]).is_err());
+    let mut other = Solver::new(Settings::default());
+    other.settings_mut().delta1 = Some(1e-4);
+    assert!(matches!(other.solve_blocks(&mut descent, &[0.0; 3]), Err(Error::Family { .. })));
     descent.parameters.order = Order::Given(vec![0, 2]);
     assert!(matches!(
         solver.solve_blocks(&mut descent, &[0.0; 3]),

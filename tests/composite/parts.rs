@@ -180,7 +180,7 @@ fn the_ratio_tends_to_one_in_rounding_and_rejects_what_is_not_a_number() {
 
 #[test]
 fn the_radius_follows_the_ratio() {
-    let rule = RadiusRule { acceptance: 0.1, growth: 10.0 };
+    let rule = RadiusRule::new(0.1, 10.0);
     let next = [0.95, 0.5, 0.2, 0.0, -2.0, -99.0].map(|ratio| rule.next(1.5, 1.0, ratio));
     assert!(distance(&next, &[10.0, 2.0, 1.5, 0.5, 0.3, 0.1]) < 1e-12);
 }

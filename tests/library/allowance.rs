@@ -24,7 +24,7 @@ fn scattered(rows: usize, columns: usize, per_column: usize) -> QuadraticProgram
 fn frugal(formulation: &str, backend: &str) -> Solver {
     let settings = settings(|s| {
         (s.formulation, s.backend) = (Some(formulation.into()), Some(backend.into()));
-        (s.max_factor_gb, s.max_iterations, s.presolve) = (0.002, 0, false);
+        (s.max_factor_gb, s.max_iterations, s.presolve) = (0.002, Some(0), false);
     });
     Solver::new(settings).with_registry(karush::builtin_registry())
 }
@@ -113,7 +113,7 @@ fn a_krylov_solve_stops_within_one_of_its_own_iterations() {
     ];
     for (name, add) in ["cg", "minres", "gmres", "lsmr"].into_iter().zip(adders) {
         let (mut solver, uses) = (frugal("k1", &format!("{name}-impatient")), Arc::default());
-        solver.settings_mut().max_iterations = 10;
+        solver.settings_mut().max_iterations = Some(10);
         let mut registry = karush::builtin_registry();
         add(&mut registry, Impatient(solver.cancel_flag(), Arc::clone(&uses)));
         let solution = solver.with_registry(registry).solve(&scattered(100, 200, 4)).unwrap();

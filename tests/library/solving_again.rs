@@ -55,7 +55,7 @@ fn every_changed_setting_takes_effect() {
         |s| s.formulation = Some("k2.5".into()),
         |s| s.tol_abs = 1e-1,
         |s| s.tol_rel = 1e-2,
-        |s| s.max_iterations = 2,
+        |s| s.max_iterations = Some(2),
         |s| s.presolve = false,
         |s| s.scaling = false,
         |s| s.separate_steps = false,

@@ -24,7 +24,7 @@ fn stopped(solver: &mut Solver) -> Solution {
 #[test]
 fn an_iteration_limit_returns_the_best_point_so_far() {
     let gaps = [0, 2, 4].map(|limit| {
-        let solution = stopped(&mut Solver::new(settings(|s| s.max_iterations = limit)));
+        let solution = stopped(&mut Solver::new(settings(|s| s.max_iterations = Some(limit))));
         assert_eq!((solution.status, solution.iterations), (Status::IterationLimit, limit));
         solution.accuracy.unwrap().gap.size
     });
@@ -37,7 +37,8 @@ fn the_iteration_limit_covers_the_search_for_a_proof() {
         let status = [Status::Infeasible, Status::Unbounded][seed as usize % 2];
         let limit = seed as usize / 10;
         let problem = planted(seed, Recipe::new(status)).0;
-        let solution = karush::solve(&problem, &settings(|s| s.max_iterations = limit)).unwrap();
+        let solution =
+            karush::solve(&problem, &settings(|s| s.max_iterations = Some(limit))).unwrap();
         assert!(solution.iterations <= limit);
         assert!([status, Status::IterationLimit].contains(&solution.status), "seed {seed}");
     }
@@ -100,7 +101,7 @@ impl StopTest for Insistent {
 #[test]
 fn a_stop_test_can_end_a_run_but_cannot_award_a_status() {
     let with = |verdict| {
-        let solver = Solver::new(settings(|s| s.max_iterations = 30));
+        let solver = Solver::new(settings(|s| s.max_iterations = Some(30)));
         stopped(&mut solver.with_stop_test(Insistent(verdict)))
     };
     let solution = with(Verdict::Stop);

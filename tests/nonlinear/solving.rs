@@ -112,10 +112,10 @@ fn a_method_of_another_family_and_an_integer_variable_are_refused() {
     let x = model.variable(0.0..=3.0, 1.0);
     model.minimize(Expression::from(x).sin());
     model.make_integer(x);
-    assert!(matches!(
-        Solver::new(settings(|_| ())).solve_model(&mut model),
-        Err(Error::Discrete { .. })
-    ));
+    let mut solver = Solver::new(settings(|_| ()));
+    for outcome in [solver.solve_model(&mut model), solver.solve_nonlinear(&mut model)] {
+        assert!(matches!(outcome, Err(Error::Discrete { .. })));
+    }
 }
 
 #[test]

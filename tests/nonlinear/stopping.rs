@@ -8,11 +8,12 @@ use crate::support::*;
 #[test]
 fn a_limit_returns_the_best_point_so_far() {
     let (sender, seen) = mpsc::channel();
-    let mut solver =
-        Solver::new(settings(|s| s.max_iterations = 3)).with_monitor(move |at: &Iteration| {
+    let mut solver = Solver::new(settings(|s| s.max_iterations = Some(3))).with_monitor(
+        move |at: &Iteration| {
             sender.send(at.measures.accuracy.primal.size).unwrap();
             ControlFlow::Continue(())
-        });
+        },
+    );
     let solution = solver.solve_nonlinear(&mut hs71()).unwrap();
     assert_eq!((solution.status, solution.iterations), (Status::IterationLimit, 3));
     let violations: Vec<_> = seen.try_iter().collect();

@@ -86,7 +86,7 @@ fn the_users_own_problem_takes_one_solve_a_step_too() {
 fn a_limit_or_a_cancel_flag_returns_a_point() {
     let (problem, _) = planted(3, Recipe::new(Status::Optimal));
     let mut solver = Solver::new(regularized(0.1, 0.1));
-    solver.settings_mut().max_iterations = 2;
+    solver.settings_mut().max_iterations = Some(2);
     let limited = solver.solve(&problem).unwrap();
     solver.cancel_flag().cancel();
     let cancelled = solver.solve(&problem).unwrap();

@@ -130,7 +130,7 @@ fn gauss_newton_takes_fewer_residuals_than_variables_and_asks_for_no_hessian() {
 #[test]
 fn the_limits_hold_and_leave_a_point() {
     let (problem, mut solver) = (Terms::chained_rosenbrock(25), solver());
-    solver.settings_mut().max_iterations = 2;
+    solver.settings_mut().max_iterations = Some(2);
     for (status, iterations) in [(Status::IterationLimit, 2), (Status::Interrupted, 0)] {
         let (refined, _) = solver.solve_cascade(&problem, Cascade::default()).unwrap();
         for solution in [solver.solve_least_squares(&problem).unwrap(), refined] {

@@ -99,7 +99,7 @@ fn the_step_is_that_of_the_hessian_with_its_eigenvalues_reflected() {
     let expected = -&eigen.eigenvectors * inverse * eigen.eigenvectors.tr_mul(&quadratic.linear);
 
     let (mut settings, mut found) = (settings(), DVector::zeros(12));
-    settings.max_iterations = 1;
+    settings.max_iterations = Some(1);
     observe(model, settings, |step| found.copy_from_slice(&step.descent));
     assert!((found - &expected).norm() < 1e-8 * expected.norm());
 }

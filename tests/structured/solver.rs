@@ -96,7 +96,7 @@ fn a_stopped_run_returns_its_best_model() {
     let cancelled = Solver::new(Settings::default());
     cancelled.cancel_flag().cancel();
     for (mut solver, status, iterations) in [
-        (Solver::new(with(|s| s.max_iterations = 4)), Status::IterationLimit, 4),
+        (Solver::new(with(|s| s.max_iterations = Some(4))), Status::IterationLimit, 4),
         (Solver::new(with(|s| s.time_limit = Some(0.0))), Status::TimeLimit, 0),
         (Solver::new(Settings::default()).with_monitor(at_three), Status::Interrupted, 3),
         (cancelled, Status::Interrupted, 0),

@@ -42,7 +42,7 @@ impl<'a> OwnSolver<'a> {
         (settings.formulation, settings.backend) =
             (outer.formulation.clone(), outer.backend.clone());
         (settings.tol_abs, settings.tol_rel) = (TOLERANCE, TOLERANCE);
-        settings.max_iterations = MOST_ITERATIONS;
+        settings.max_iterations = Some(MOST_ITERATIONS);
         Self { registry, settings, limits: budget.inner(outer), refusal: None }
     }
 }

@@ -166,10 +166,10 @@ impl Model {
         outline.row_names[row] = name.into();
     }
 
-    /// Makes a variable an integer one in [`to_quadratic`](Self::to_quadratic). As a
-    /// [`NonlinearProblem`](crate::nonlinear::NonlinearProblem) the model stays continuous.
+    /// Makes a variable an integer one. Only a linear model can then be solved.
     pub fn make_integer(&mut self, variable: Variable) {
         self.integers.push(self.own(variable));
+        self.outline.integers.push(variable.index());
     }
 
     /// The variables that were made integer.

@@ -1,7 +1,7 @@
 //! What is known of a problem apart from its functions.
 
 use super::NonlinearError;
-use crate::problem::{Field, Intervals, QuadraticProgram, Sense};
+use crate::problem::{Field, Intervals, QuadraticProgram, Sense, VariableKind};
 
 /// A problem's sizes, limits, names and start. A missing limit is an infinity.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -32,7 +32,11 @@ pub struct Outline {
     /// One name per row, or none.
     pub row_names: Vec<String>,
     /// Whether this is all levels of a bilevel problem together, which no solver may take as one.
+    #[doc(hidden)]
     pub has_levels: bool,
+    /// The variables that must be whole, for which every nonlinear method refuses the problem.
+    #[doc(hidden)]
+    pub integers: Vec<usize>,
 }
 
 /// A row that is ≥ 0 where its variable is at its lower limit, ≤ 0 where it is at its upper limit,
@@ -149,6 +153,9 @@ impl From<&QuadraticProgram> for Outline {
             sense: problem.sense(),
             variable_names: (0..variables).map(|j| problem.variable_name(j)).collect(),
             row_names: (0..rows).map(|i| problem.row_name(i)).collect(),
+            integers: (0..variables)
+                .filter(|&j| problem.kind(j) != VariableKind::Continuous)
+                .collect(),
             ..Self::new(variables, rows)
                 .with_bounds(bounds.lower, bounds.upper)
                 .with_row_bounds(row_bounds.lower, row_bounds.upper)

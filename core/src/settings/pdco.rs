@@ -44,9 +44,11 @@ impl Default for PdcoSettings {
 
 impl PdcoSettings {
     /// δ1 or δ2, where a regularized problem states none.
+    #[doc(hidden)]
     pub const DELTA: f64 = 1e-4;
 
     /// The range of the deltas, scales and μ₀, which keeps their products within that of `f64`.
+    #[doc(hidden)]
     pub const RANGE: RangeInclusive<f64> = 1e-50..=1e50;
 
     pub(super) fn validate(&self) -> Result<(), InvalidSetting> {

@@ -60,9 +60,10 @@ fn other_compressions_are_refused_by_name() {
         (b"PK\x03\x04\x14\0", "zip"),
         (b"\xfd7zXZ\0\0", "xz"),
         (b"\x28\xb5\x2f\xfd\0", "zstd"),
-        (&twice, "twice gzipped"),
+        (&twice, "gzip twice over"),
+        (&[&[b'a'; 257][..], b"ustar  \0"].concat(), "tar"),
     ] {
-        assert_refused(bytes, &format!("this is a {name} file"));
+        assert_refused(bytes, &format!("packed as {name};"));
     }
 }
 

@@ -1,7 +1,7 @@
 //! What is printed after a search.
 
 use karush::nonlinear::Outline;
-use karush::{Algorithm, Solution, Status};
+use karush::{Algorithm, Guarantee, Solution, Status};
 
 use super::log::percent;
 use crate::command::wording::{counted, labelled, rounded, scientific, time};
@@ -91,10 +91,12 @@ fn status(solution: &Solution) -> String {
         Status::NumericalFailure => "the method could get no further".into(),
         other => other.to_string(),
     };
-    let found = if solution.guarantee.is_some() {
-        "this is the best feasible point found"
-    } else {
-        "no feasible point was found"
+    let found = match solution.guarantee {
+        Some(Guarantee::Estimate) => {
+            "this point is an estimate, which the followers may not choose"
+        }
+        Some(_) => "this is the best feasible point found",
+        None => "no feasible point was found",
     };
     format!("not solved: {cause}; {found}")
 }

@@ -89,7 +89,7 @@ fn sweep(
         let (clean, calls) = &undisturbed(&subject, Settings::default());
         // A lasting fault can keep a method busy until its iterations run out.
         let mut settings = settings.clone();
-        settings.max_iterations = 2 * clean.iterations + 20;
+        settings.max_iterations = Some(2 * clean.iterations + 20);
         for trap in traps(calls) {
             let wire = Wire::default();
             wire.state().trap = Some(trap);

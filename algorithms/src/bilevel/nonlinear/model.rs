@@ -3,7 +3,7 @@
 use karush_core::bilevel::{BilevelProblem, Follower, Objective};
 use karush_core::integer::Model;
 use karush_core::problem::Sense;
-use karush_core::settings::{Algorithm, Settings};
+use karush_core::settings::Algorithm;
 use karush_core::vector::largest_of;
 
 use super::functions::{Functions, by_rows};
@@ -92,8 +92,8 @@ impl LocalModel {
 pub fn branch(run: &Run, problem: &BilevelProblem) -> Result<Solution, Unsupported> {
     let (mut settings, mut silent) = (run.settings.clone(), |_| {});
     (settings.bilevel.vertex_search, settings.gap) = (None, 0.0);
-    // The run's iterations are not this search's nodes.
-    settings.max_iterations = Settings::default().max_iterations;
+    // A search that is cut short would pass for a model with no descent.
+    (settings.max_iterations, settings.max_nodes) = (None, None);
     let cancel = run.request.cancel.clone();
     let mut search = bilevel::Run::new(problem, &settings, run.solvers.engine, cancel, &mut silent);
     search.request = run.request.clone();

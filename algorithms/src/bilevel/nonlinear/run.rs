@@ -126,7 +126,7 @@ impl<'a> Run<'a> {
 
     /// Counts an iteration, or gives the limit that forbids another.
     pub(super) fn count_iteration(&mut self) -> Option<Ending> {
-        let is_spent = self.iterations >= self.settings.max_iterations;
+        let is_spent = self.iterations >= self.settings.iteration_limit();
         let limit = self.request.interruption().or(is_spent.then_some(Status::IterationLimit));
         self.iterations += usize::from(limit.is_none());
         limit.map(Ending::Stopped)

@@ -70,10 +70,10 @@ impl ProgramSolver for OwnSolver<'_> {
         settings.tol_abs = request.tolerances.absolute / SHARPNESS;
         settings.tol_rel = request.tolerances.relative / SHARPNESS;
         settings.time_limit = request.time_left().map(|left| left.as_secs_f64());
-        settings.max_iterations = match approach {
+        settings.max_iterations = Some(match approach {
             Approach::ActiveSet => MOST_ACTIVE_SET_ITERATIONS,
             Approach::Interior => MOST_INTERIOR_ITERATIONS,
-        };
+        });
         let mut driver = Driver::new(Budget::new(&settings, &request.cancel, None), self.registry);
         let outcome = match approach {
             Approach::ActiveSet => driver.solve(problem, &mut MeritFilterSqp::default()),

@@ -80,6 +80,7 @@ impl Forecast {
 
 /// The radius update in section 4.8 of Lalee, Nocedal and Plantenga.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct RadiusRule {
     /// The least ratio at which a step is accepted.
     pub acceptance: f64,
@@ -88,6 +89,11 @@ pub struct RadiusRule {
 }
 
 impl RadiusRule {
+    /// The rule with these two parameters.
+    pub const fn new(acceptance: f64, growth: f64) -> Self {
+        Self { acceptance, growth }
+    }
+
     /// The radius after a step of this length and ratio. A rejected step with no finite ratio says
     /// nothing of how far to shrink, and is halved.
     pub fn next(&self, radius: f64, length: f64, ratio: f64) -> f64 {

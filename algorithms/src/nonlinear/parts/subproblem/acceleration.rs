@@ -56,6 +56,7 @@ impl<F: FnMut(&Iterate) -> Option<Proposal>> Acceleration for F {
 /// The step of sequential quadratic programming, for rows that are equations: Algorithm 4.4 of
 /// Birgin, Bueno, Martini, Moreno, Senne and Siqueira (2024). Later attempts are regularized.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct SqpStep;
 
 impl Acceleration for SqpStep {

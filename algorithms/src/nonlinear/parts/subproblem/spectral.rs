@@ -26,6 +26,7 @@ const ARMIJO: f64 = 1e-4;
 /// Restores by projected gradient steps on ½‖misses‖² + ½ξ‖x − start‖², with the lengths ABBmin1
 /// of Frassoldati, Zanni and Zanghirati and a nonmonotone line search. It factors nothing.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct SpectralGradient;
 
 impl Restoration for SpectralGradient {
