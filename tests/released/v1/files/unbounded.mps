@@ -1,0 +1,6 @@
+NAME ray
+ROWS
+ N cost
+COLUMNS
+ x cost -1
+ENDATA
