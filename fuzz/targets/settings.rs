@@ -9,14 +9,16 @@ extern crate self as karush;
 
 #[path = "../../src/files/settings.rs"]
 mod files;
-#[path = "../../src/bin/karush/ampl/options.rs"]
+#[path = "../../src/command/ampl/options.rs"]
 mod options;
 
 use karush_core::registry::UnknownName;
 use karush_core::settings::Settings;
 use karush_formats as formats;
 
-type Failure = Box<dyn std::error::Error>;
+mod command {
+    pub type Failure = Box<dyn std::error::Error>;
+}
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = String::from_utf8_lossy(bytes);
