@@ -15,8 +15,9 @@ pub fn drive(
     method: &mut dyn Method,
 ) -> Result<Solution, Error> {
     let outline = problem.outline();
-    if let [first, ..] = outline.integers[..] {
-        let (variable, count) = (outline.variable_name(first), outline.integers.len());
+    // The driver refuses levels, which are the better reason.
+    if let ([first, ..], false) = (&outline.integers[..], outline.has_levels) {
+        let (variable, count) = (outline.variable_name(*first), outline.integers.len());
         return Err(Error::Discrete { variable, kind: VariableKind::Integer, count });
     }
     let named = driver.budget.settings().regularizer.map(Sparsity::from);
