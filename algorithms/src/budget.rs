@@ -10,12 +10,9 @@ use karush_core::status::Status;
 /// What all the runs of one solve may spend, and who watches them.
 pub struct Budget<'a> {
     settings: &'a Settings,
-    cancel: &'a CancelFlag,
     monitor: Option<&'a mut (dyn Monitor + 'static)>,
     started: Instant,
-    /// The seconds allowed from then on.
-    time_limit: Option<f64>,
-    /// The same limits, and that on memory, for the linear solvers.
+    /// The deadline, the cancel flag and the limit on memory.
     allowance: Allowance,
     iterations: usize,
     /// Whether a monitor or a stop test has ended the solve.
@@ -26,32 +23,18 @@ impl<'a> Budget<'a> {
     /// Starts the clock.
     pub fn new(
         settings: &'a Settings,
-        cancel: &'a CancelFlag,
+        cancel: &CancelFlag,
         monitor: Option<&'a mut (dyn Monitor + 'static)>,
     ) -> Self {
-        let (started, time_limit) = (Instant::now(), settings.time_limit);
-        let time = time_limit.and_then(|limit| Duration::try_from_secs_f64(limit).ok());
-        let deadline = time.and_then(|time| started.checked_add(time));
-        let allowance = Allowance::new(settings).until(deadline, cancel.clone());
-        Self {
-            settings,
-            cancel,
-            monitor,
-            started,
-            time_limit,
-            allowance,
-            iterations: 0,
-            is_halted: false,
-        }
+        let started = Instant::now();
+        let allowance = Allowance::new(settings).until(settings.deadline(started), cancel.clone());
+        Self { settings, monitor, started, allowance, iterations: 0, is_halted: false }
     }
 
     /// A silent budget for a subproblem, with its own settings but this one's allowance.
-    pub fn inner<'b>(&self, settings: &'b Settings) -> Budget<'b>
-    where
-        'a: 'b,
-    {
-        let (started, time_limit, allowance) = (self.started, self.time_limit, self.allowance());
-        Budget { started, time_limit, allowance, ..Budget::new(settings, self.cancel, None) }
+    pub fn inner<'b>(&self, settings: &'b Settings) -> Budget<'b> {
+        let (started, allowance) = (self.started, self.allowance());
+        Budget { settings, monitor: None, started, allowance, iterations: 0, is_halted: false }
     }
 
     /// The settings of the solve.
@@ -76,12 +59,7 @@ impl<'a> Budget<'a> {
 
     /// Why no more work may begin, if the time is up or a stop was asked for.
     pub fn interruption(&self) -> Option<Status> {
-        let is_late = self.time_limit.is_some_and(|limit| self.elapsed().as_secs_f64() >= limit);
-        if self.is_halted || self.cancel.is_cancelled() {
-            Some(Status::Interrupted)
-        } else {
-            is_late.then_some(Status::TimeLimit)
-        }
+        if self.is_halted { Some(Status::Interrupted) } else { self.allowance.interruption() }
     }
 
     /// The same, or else that the iterations have run out.

@@ -6,6 +6,7 @@ use std::time::Instant;
 use crate::backend::LinearError;
 use crate::progress::CancelFlag;
 use crate::settings::Settings;
+use crate::status::Status;
 
 const GIGABYTE: f64 = 1e9;
 /// The system is not asked in advance for fewer bytes than this.
@@ -61,9 +62,16 @@ impl Allowance {
 
     /// Fails once the time is up or a stop has been asked for. Call it in any long loop.
     pub fn require_time(&self) -> Result<(), LinearError> {
-        let is_over = self.cancel.as_ref().is_some_and(CancelFlag::is_cancelled)
-            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        if is_over { Err(LinearError::Interrupted) } else { Ok(()) }
+        self.interruption().map_or(Ok(()), |_| Err(LinearError::Interrupted))
+    }
+
+    /// Which of the two it is.
+    #[doc(hidden)]
+    pub fn interruption(&self) -> Option<Status> {
+        if self.cancel.as_ref().is_some_and(CancelFlag::is_cancelled) {
+            return Some(Status::Interrupted);
+        }
+        self.deadline.filter(|deadline| Instant::now() >= *deadline).map(|_| Status::TimeLimit)
     }
 }
 

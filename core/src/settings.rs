@@ -24,6 +24,7 @@ pub use algorithm::{Algorithm, Family};
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -217,6 +218,12 @@ impl Settings {
     #[doc(hidden)]
     pub fn node_limit(&self) -> Option<usize> {
         self.max_nodes.or(self.max_iterations)
+    }
+
+    /// When a solve that began at this instant must end. A limit beyond the clock's range is none.
+    #[doc(hidden)]
+    pub fn deadline(&self, started: Instant) -> Option<Instant> {
+        started.checked_add(Duration::try_from_secs_f64(self.time_limit?).ok()?)
     }
 
     /// The method that is named, or that the deltas or a regularizer imply.

@@ -22,6 +22,7 @@ pub struct Model {
     pub(super) rows: Vec<u32>,
     pub(super) objectives: Vec<(Sense, u32)>,
     chosen_objective: usize,
+    /// The outline has them too, for the methods that see only that, but a user may replace it.
     pub(super) integers: Vec<Variable>,
     /// Set up by the first evaluation after a change.
     pub(super) evaluator: Option<Box<Evaluator>>,

@@ -52,11 +52,10 @@ pub struct Request {
 impl Request {
     /// An exact solve within the tolerances and the time limit of these settings, from now.
     pub fn new(settings: &Settings, cancel: CancelFlag) -> Self {
-        let time = settings.time_limit.and_then(|limit| Duration::try_from_secs_f64(limit).ok());
         Self {
             tolerances: settings.tolerances(),
             gap: 0.0,
-            deadline: time.and_then(|time| Instant::now().checked_add(time)),
+            deadline: settings.deadline(Instant::now()),
             max_nodes: None,
             cancel,
             start: None,
