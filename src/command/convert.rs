@@ -51,7 +51,6 @@ pub fn run(Arguments { input, output, fixed, limits }: &Arguments) -> Result<Exi
         )
     })?;
     let form = if *fixed { Form::Fixed } else { Form::Free };
-    console::unless_closed(form.write(&problem, output))
-        .map_err(|error| destination::unwritable(output, error))?;
+    destination::outcome(output, form.write(&problem, output))?;
     Ok(ExitCode::SUCCESS)
 }

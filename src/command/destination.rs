@@ -6,7 +6,7 @@ use std::path::{Path, is_separator};
 
 use karush::formats::replace_file;
 
-use super::Failure;
+use super::{Failure, console};
 
 /// Refuses a path that cannot be written or that is one of the inputs. It changes nothing.
 pub fn check<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), Failure> {
@@ -34,6 +34,11 @@ pub fn check<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Res
         Err(error) if !is_ready => Err(unwritable(path, error)),
         _ => Ok(()),
     }
+}
+
+/// What a write to this path means for the command. A reader that has left the pipe is no failure.
+pub fn outcome(path: &Path, written: io::Result<()>) -> Result<(), Failure> {
+    console::unless_closed(written).map_err(|error| unwritable(path, error))
 }
 
 pub fn unwritable(path: &Path, cause: impl Display) -> Failure {

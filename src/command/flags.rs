@@ -169,8 +169,13 @@ fn switch() -> impl TypedValueParser<Value = bool> {
     PossibleValuesParser::new(["on", "off"]).map(|word| word == "on")
 }
 
-fn count(text: &str) -> Result<usize, &'static str> {
+/// Reads 20000000 and 2e7 alike. Nothing can reach a count beyond the type, so that one saturates.
+pub fn count(text: &str) -> Result<usize, &'static str> {
+    large_count(text).map(|count| count.try_into().unwrap_or(usize::MAX))
+}
+
+pub fn large_count(text: &str) -> Result<u64, &'static str> {
     let whole = || text.parse().ok().filter(|number: &f64| *number >= 0.0 && number.fract() == 0.0);
-    let count = text.parse().ok().or_else(|| whole().map(|number| number as usize));
-    count.ok_or("expected a whole number of at least 0")
+    let count = text.parse().ok().or_else(|| whole().map(|number| number as u64));
+    count.ok_or("expected a whole number of at least 0, such as 500 or 2e10")
 }

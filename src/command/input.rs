@@ -10,6 +10,7 @@ use karush::{Error, QuadraticProgram, Solution, Solver, VariableKind, files};
 use serde::{Deserialize, Serialize};
 
 use super::Failure;
+use super::flags::{count, large_count};
 use super::shortage::while_reading;
 
 const LIMITS: &str = "Limits on files";
@@ -18,16 +19,16 @@ const LIMITS: &str = "Limits on files";
 #[derive(clap::Args, Clone, Copy, Serialize, Deserialize)]
 pub struct LimitFlags {
     /// The most bytes in a file, after decompression [default: 4 GiB]
-    #[arg(long, value_name = "N", value_parser = limit, help_heading = LIMITS)]
+    #[arg(long, value_name = "N", value_parser = large_count, help_heading = LIMITS)]
     max_bytes: Option<u64>,
 
     /// The most that gzip data may expand beyond 128 MiB, as a factor [default: 500]
-    #[arg(long, value_name = "N", value_parser = limit, help_heading = LIMITS)]
+    #[arg(long, value_name = "N", value_parser = large_count, help_heading = LIMITS)]
     max_expansion: Option<u64>,
 
     /// The most variables, rows or columns, and the largest LIBSVM index [default: 33554432]
-    #[arg(long, value_name = "N", value_parser = limit, help_heading = LIMITS)]
-    max_dimension: Option<u64>,
+    #[arg(long, value_name = "N", value_parser = count, help_heading = LIMITS)]
+    max_dimension: Option<usize>,
 }
 
 impl LimitFlags {
@@ -35,15 +36,9 @@ impl LimitFlags {
         let mut limits = Limits::default();
         limits.max_bytes = self.max_bytes.unwrap_or(limits.max_bytes);
         limits.max_expansion = self.max_expansion.unwrap_or(limits.max_expansion);
-        let dimension = self.max_dimension.map(|most| most.try_into().unwrap_or(usize::MAX));
-        limits.max_dimension = dimension.unwrap_or(limits.max_dimension);
+        limits.max_dimension = self.max_dimension.unwrap_or(limits.max_dimension);
         limits
     }
-}
-
-fn limit(text: &str) -> Result<u64, &'static str> {
-    let number = text.parse().ok().filter(|number: &f64| *number >= 0.0 && number.fract() == 0.0);
-    number.map(|number| number as u64).ok_or("expected a whole number, such as 20000000 or 2e10")
 }
 
 #[expect(clippy::large_enum_variant, reason = "a run has only one")]

@@ -33,6 +33,7 @@ pub use log::IterationLog;
 use std::process::ExitCode;
 
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
+use karush::Status;
 
 /// The exit status of a solve that finished without a solution.
 const NO_SOLUTION: u8 = 1;
@@ -48,6 +49,10 @@ Examples:
 
 /// Why a command could not do its work.
 type Failure = Box<dyn std::error::Error>;
+
+fn exit_code(status: Status) -> ExitCode {
+    if status == Status::Optimal { ExitCode::SUCCESS } else { NO_SOLUTION.into() }
+}
 
 /// Solves linear, quadratic, nonlinear and bilevel programs.
 #[derive(Parser)]

@@ -4,16 +4,16 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
 
+use karush::Solver;
 use karush::seams::Curvature;
-use karush::{Solution, Solver, Status};
 
 use super::console::{self, Stream};
 use super::flags::{SettingsFlags, Setup};
-use super::input::{Input, LimitFlags};
+use super::input::LimitFlags;
 use super::log::{self, IterationLog};
 use super::summary::Summary;
 use super::wording::labelled;
-use super::{Failure, NO_SOLUTION, destination, input, interrupt, json, plugins, search};
+use super::{Failure, destination, exit_code, input, interrupt, json, plugins, search};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -123,14 +123,9 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     } else {
         log.print(summary)
     };
-    let saved = output.as_ref().map_or(Ok(()), |path| save(&mut model, solution, path, log));
-    saved.and(printed)?;
-    Ok(if solution.status == Status::Optimal { ExitCode::SUCCESS } else { NO_SOLUTION.into() })
-}
-
-fn save(model: &mut Input, solution: &Solution, path: &Path, log: Stream) -> Result<(), Failure> {
-    console::unless_closed(model.write_solution(solution, path))
-        .map_err(|error| destination::unwritable(path, error))?;
-    log.note([labelled("Saved", path.display())]);
-    Ok(())
+    if let Some(path) = output {
+        destination::outcome(path, model.write_solution(solution, path))?;
+        log.note([labelled("Saved", path.display())]);
+    }
+    printed.map(|()| exit_code(solution.status))
 }

@@ -8,7 +8,7 @@ use karush::formats::{Input, Limits, read_text, replace_file};
 use serde::{Deserialize, Serialize};
 
 use crate::command::shortage::while_reading;
-use crate::command::{Failure, console, destination};
+use crate::command::{Failure, destination};
 
 const FORMAT: &str = "karush-model";
 const VERSION: u32 = 1;
@@ -78,7 +78,7 @@ impl Model {
             serde_json::to_writer_pretty(&mut *writer, &file)?;
             writeln!(writer)
         });
-        console::unless_closed(written).map_err(|error| destination::unwritable(path, error))
+        destination::outcome(path, written)
     }
 
     pub fn load(path: &Path, limits: Limits) -> Result<Self, Failure> {

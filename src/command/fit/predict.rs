@@ -78,7 +78,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
 
     if let Some(path) = output {
         let written = replace_file(path, |writer| write_table(&model.kind, &values, writer));
-        console::unless_closed(written).map_err(|error| destination::unwritable(path, error))?;
+        destination::outcome(path, written)?;
     }
     let predictions = values.iter().map(|&value| prediction(&model.kind, value));
     if arguments.json {

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
+use karush::Solver;
 use karush::formats::table::{Target, is_same_class};
 use karush::structured::{Features, Huber, LinearModel, Structure, Svm};
-use karush::{Solver, Status};
 
 use super::model::{Columns, Kind, Model};
 use super::quality::Quality;
@@ -16,7 +16,7 @@ use crate::command::console::{self, Stream};
 use crate::command::flags::{SettingsFlags, Setup};
 use crate::command::log::IterationLog;
 use crate::command::wording::labelled;
-use crate::command::{Failure, NO_SOLUTION, destination, interrupt, plugins};
+use crate::command::{Failure, destination, exit_code, interrupt, plugins};
 
 const SVM_EXAMPLES: &str = "\
 Examples:
@@ -217,8 +217,6 @@ impl Job<'_> {
             model.save(path)?;
             log.note([labelled("Saved", path.display())]);
         }
-        printed.map(
-            |()| if status == Status::Optimal { ExitCode::SUCCESS } else { NO_SOLUTION.into() },
-        )
+        printed.map(|()| exit_code(status))
     }
 }

@@ -10,9 +10,7 @@ use std::process::ExitCode;
 use karush::bilevel::nonlinear;
 use karush::formats::{self, Limits, auxiliary, mps};
 use karush::nonlinear::{NonlinearProblem, Outline};
-use karush::{
-    Algorithm, Family, QuadraticProgram, Registry, Settings, Solution, Solver, Status, files,
-};
+use karush::{Algorithm, Family, QuadraticProgram, Registry, Settings, Solution, Solver, files};
 
 pub use self::summary::message;
 use crate::command::console::{self, Stream};
@@ -20,7 +18,7 @@ use crate::command::input::Input;
 use crate::command::json::{Report, Share};
 use crate::command::shortage::while_reading;
 use crate::command::wording::labelled;
-use crate::command::{Failure, NO_SOLUTION, destination, interrupt};
+use crate::command::{Failure, destination, exit_code, interrupt};
 
 const HEADING: &str = "Bilevel problems";
 
@@ -188,11 +186,10 @@ impl Task<'_> {
             .with_followers(&shares, &solution.followers);
         let printed = if self.json { console::json(&report) } else { shown };
         if let Some((path, saved)) = self.output.zip(saved) {
-            console::unless_closed(saved).map_err(|error| destination::unwritable(path, error))?;
+            destination::outcome(path, saved)?;
             self.log.note([labelled("Saved", path.display())]);
         }
-        printed?;
-        Ok(if solution.status == Status::Optimal { ExitCode::SUCCESS } else { NO_SOLUTION.into() })
+        printed.map(|()| exit_code(solution.status))
     }
 
     fn refusal(&self, cause: impl std::fmt::Display) -> Failure {
