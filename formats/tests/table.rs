@@ -135,6 +135,23 @@ fn a_dialect_settles_a_doubt() {
 }
 
 #[test]
+fn a_comma_that_is_said_to_mark_decimals_splits_only_quoted_numbers() {
+    let mut dialect = Dialect::default();
+    dialect.decimal = Some(Decimal::Comma);
+    for (text, cells) in [
+        ("1,5\n2,5\n", vec![1.5, 2.5]),
+        ("\"dose\"\n1,5\n2,5\n", vec![1.5, 2.5]),
+        ("1,5 3\n2,5 4,5\n", vec![1.5, 3.0, 2.5, 4.5]),
+        ("1,3\n\"2,5\",4\n", vec![1.0, 3.0, 2.5, 4.0]),
+    ] {
+        let file = table::parse(text.as_bytes(), &dialect).unwrap();
+        let all = Selection::new((0..file.width().unwrap()).collect(), None);
+        let table = file.select(&all).unwrap();
+        assert_eq!((table.features, table.warnings), (Cells::Dense(cells), vec![]), "{text}");
+    }
+}
+
+#[test]
 fn numeric_labels_are_ordered_and_matched_by_value() {
     let table = read("0,1,kind\n1,1,10\n2,1,9\n3,1,+10.0\n").unwrap();
     assert_eq!(

@@ -19,14 +19,14 @@ pub enum Fault {
     Syntax { expected: &'static str, found: String },
 
     #[error(
-        "{found:?} could have decimals or thousands; set `decimal` to point or comma, \
-         whichever marks the decimals"
+        "{found:?} could have decimals or thousands; say which mark the decimals have \
+         (in the command, --decimal point or --decimal comma)"
     )]
     Decimal { found: String },
 
     #[error(
         "cannot tell whether this is a header, since {text:?} is not a number and {number:?} is; \
-         correct the cell, or set `header` to yes"
+         correct the cell, or say that it is one (in the command, --header yes)"
     )]
     Header { text: String, number: String },
 

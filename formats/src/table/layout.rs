@@ -35,8 +35,8 @@ impl Layout {
         warnings: &mut Warnings,
     ) -> Result<Self, ReadError> {
         let (start, declared) = declared_delimiter(text, start);
-        let delimiter =
-            dialect.delimiter.or(declared).unwrap_or_else(|| find_delimiter(text, start));
+        let detect = || find_delimiter(text, start, dialect.decimal);
+        let delimiter = dialect.delimiter.or(declared).unwrap_or_else(detect);
         let rows = Records::new(text, start, delimiter).sample();
         let width = find_width(&rows);
         let whole_rows = || body(&rows).iter().filter(|row| row.cells.len() <= width);
@@ -135,7 +135,8 @@ impl Sample<'_> {
         }
         let is_count = first.cells.len() >= SUSPICIOUS_COUNT && counts_up(first.cells.iter());
         if header.is_none() && given.is_none() && is_count {
-            let message = "is taken for data; if it numbers the columns, set `header` to yes";
+            let message = "is taken for data; if it numbers the columns, say that it is a header \
+                           (in the command, --header yes)";
             warnings.note(self.line(first), &first.cells.join(" "), message);
         }
         if header.is_none() && first.length > width {

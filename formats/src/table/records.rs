@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use csv::{Reader, ReaderBuilder, StringRecord};
 
-use super::Fault;
+use super::{Decimal, Fault};
 use crate::ReadError;
 use crate::text::line_number;
 
@@ -109,12 +109,16 @@ pub fn body(rows: &[Row]) -> &[Row] {
 }
 
 /// The first delimiter that splits most rows.
-pub fn find_delimiter(text: &str, start: usize) -> u8 {
+pub fn find_delimiter(text: &str, start: usize, decimal: Option<Decimal>) -> u8 {
+    // Commas can be both the decimal mark and the delimiter only if the numbers are quoted.
+    let has_quoted_comma = || text[start..].split('"').skip(1).step_by(2).any(|q| q.contains(','));
+    let is_comma_taken = decimal == Some(Decimal::Comma) && !has_quoted_comma();
+    let mut candidates = DELIMITERS.into_iter().filter(|&mark| !(is_comma_taken && mark == b','));
     let splits = |&delimiter: &u8| {
         let rows = Records::new(text, start, delimiter).sample();
         2 * body(&rows).iter().filter(|row| row.cells.len() > 1).count() > body(&rows).len()
     };
-    DELIMITERS.into_iter().find(splits).unwrap_or(b',')
+    candidates.find(splits).unwrap_or(if is_comma_taken { b';' } else { b',' })
 }
 
 /// The number of columns: that of most rows, less any that a delimiter at the end of each makes.

@@ -139,8 +139,10 @@ pub fn select(
     let (label, weights) = (find(label)?.unwrap_or(width - 1), find(weights)?);
     let ignored =
         ignored.iter().map(|column| source.find(column)).collect::<Result<Vec<_>, _>>()?;
-    if weights == Some(label) || ignored.contains(&label) {
-        return Err(format!("column {} is the label; name another with --label", label + 1).into());
+    let rivals = [("--sample-weights", weights.as_slice()), ("--ignore", &ignored)];
+    if let Some((flag, _)) = rivals.iter().find(|(_, columns)| columns.contains(&label)) {
+        let cause = format!("{flag} names column {}, which is the label", label + 1);
+        return Err(format!("{cause}; name another label with --label").into());
     }
     let is_feature = |j: &usize| *j != label && Some(*j) != weights && !ignored.contains(j);
     let features = (usize::from(has_row_names(source))..width).filter(is_feature).collect();
