@@ -1,10 +1,11 @@
 //! `karush solve`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
 use karush::Solver;
+use karush::formats::nl;
 use karush::seams::Curvature;
 
 use super::console::{self, Stream};
@@ -64,8 +65,9 @@ impl Arguments {
         }
     }
 
-    fn inputs(&self) -> impl Iterator<Item = &Path> {
-        [&self.file].into_iter().chain(&self.flags.settings_file).map(PathBuf::as_path)
+    fn inputs(&self) -> Vec<PathBuf> {
+        let named = [&self.file].into_iter().chain(&self.flags.settings_file);
+        named.cloned().chain(nl::name_files(&self.file)).collect()
     }
 }
 
@@ -78,8 +80,8 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let (formulation, backend) = (settings.formulation.as_deref(), settings.backend.as_deref());
     registry.candidates(formulation, backend, Curvature::Convex)?;
     if let Some(output) = output {
-        let libraries = plugins.iter().map(|plugin| plugin.path.as_path());
-        destination::check(output, arguments.inputs().chain(libraries))?;
+        let (inputs, libraries) = (arguments.inputs(), plugins.iter().map(|plugin| &plugin.path));
+        destination::check(output, inputs.iter().chain(libraries).map(PathBuf::as_path))?;
     }
 
     let started = Instant::now();

@@ -119,6 +119,7 @@ fn nothing_takes_the_levels_as_one() {
         ("solve linear.nl --delta1 0.1", "which pdco does not cover"),
         ("smooth -AMPL algorithm=interior", "which interior does not cover"),
         ("convert linear.nl out.mps", "suffix level"),
+        ("solve linear.nl --no-aux", "suffix level"),
         ("solve linear.nl --algorithm bipa", "integer variables"),
         ("solve integer.nl --algorithm bipa", "needs a follower"),
         ("compare smooth.nl --algorithms bipa --out refused", "use karush solve"),

@@ -59,6 +59,16 @@ fn formulations_are_compared_on_a_model() {
     assert!(conditions.len() > 9 && conditions.iter().all(|&condition| condition >= 1.0));
 }
 
+#[test]
+fn a_solution_does_not_replace_the_models_names() {
+    let folder = folder();
+    for names in ["can.col", "can.row"] {
+        folder.write(names, "kept\n");
+        assert_says(&folder.run(&format!("solve can.nl -o {names}"), 2).err, "it is an input file");
+        assert_eq!(folder.read(names), "kept\n");
+    }
+}
+
 fn result_code(folder: &Folder) -> String {
     folder.read("can.sol").lines().find_map(|line| line.strip_prefix("objno 0 ")).unwrap().into()
 }

@@ -29,6 +29,9 @@ use karush_core::bilevel::nonlinear::BilevelProblem;
 use karush_core::expression::Model;
 use karush_core::nonlinear::NonlinearProblem;
 
+// For the command, and no part of the public interface.
+#[doc(hidden)]
+pub use self::names::name_files;
 pub use self::solution::{Answer, write_solution};
 use crate::text::Text;
 use crate::warning::Warnings;

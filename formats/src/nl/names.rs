@@ -11,7 +11,7 @@ const SIZES_LINE: usize = 2;
 
 /// Names do not change the problem, so a file of them that does not fit earns only a warning.
 pub(super) fn attach(path: &Path, limits: Limits, file: &mut File, warnings: &mut Warnings) {
-    let stub = without_extension(&without_extension(path, "gz"), "nl");
+    let stub = stub(path);
     let [variables, rows, objectives] =
         [Target::Variables, Target::Rows, Target::Objectives].map(|target| file.count(target));
     let outline = file.model.outline_mut();
@@ -23,6 +23,21 @@ pub(super) fn attach(path: &Path, limits: Limits, file: &mut File, warnings: &mu
         file.objective_names = names.split_off(rows);
         outline.row_names = names;
     }
+}
+
+/// The files of names that reading this model would open.
+pub fn name_files(model: &Path) -> Vec<PathBuf> {
+    ["col", "row"].into_iter().filter_map(|extension| find(&stub(model), extension)).collect()
+}
+
+fn stub(model: &Path) -> PathBuf {
+    without_extension(&without_extension(model, "gz"), "nl")
+}
+
+fn find(stub: &Path, extension: &str) -> Option<PathBuf> {
+    let endings = [extension.into(), format!("{extension}.gz")];
+    let spellings = endings.iter().flat_map(|ending| [ending.clone(), ending.to_uppercase()]);
+    spellings.map(|end| stub.with_added_extension(end)).find(|path| path.is_file())
 }
 
 fn without_extension(path: &Path, extension: &str) -> PathBuf {
@@ -39,9 +54,7 @@ fn read(
     limits: Limits,
     warnings: &mut Warnings,
 ) -> Option<Vec<String>> {
-    let endings = [extension.into(), format!("{extension}.gz")];
-    let spellings = endings.iter().flat_map(|ending| [ending.clone(), ending.to_uppercase()]);
-    let path = spellings.map(|end| stub.with_added_extension(end)).find(|path| path.is_file())?;
+    let path = find(stub, extension)?;
     let subject = path.file_name()?.to_string_lossy();
     let Ok(text) = read_text(Input::file(&path).with_limits(limits)) else {
         warnings.note(SIZES_LINE, &subject, "cannot be read as text, so its names are not used");

@@ -73,6 +73,9 @@ impl Task<'_> {
                     self.refusal("--aux goes with an MPS file; an .nl file uses the suffix level")
                 );
             }
+            Input::Nl(_) if self.flags.no_aux && input.has_levels() => {
+                return Err(self.refusal("--no-aux cannot undo the suffix level; remove that"));
+            }
             Input::Nl(file) => {
                 if let Some(problem) = &file.bilevel {
                     return self.solve_with_levels(problem, warnings).map(Some);
