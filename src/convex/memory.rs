@@ -12,6 +12,8 @@ use crate::{Error, Settings};
 pub struct Memory {
     /// The last objective found convex: its Q, its sense, and which variables were fixed.
     convex: Option<(CsMat<f64>, Sense, Vec<bool>)>,
+    /// The warning that it earned.
+    convexity_warning: Option<String>,
     /// A solver, the problem whose pattern it has analysed, and the threads and memory it was given.
     analysed: Option<(NewtonSolver, GeneralProblem, (usize, f64))>,
 }
@@ -21,19 +23,19 @@ impl Memory {
         &mut self,
         problem: &QuadraticProgram,
         settings: &Settings,
-    ) -> Result<(), Error> {
+    ) -> Result<Option<String>, Error> {
         if problem.quadratic().nnz() == 0 {
-            return Ok(());
+            return Ok(None);
         }
         let fixed = problem.bounds().iter().map(|(lower, upper)| lower == upper).collect();
         let (quadratic, sense) = (problem.quadratic(), problem.sense());
         let known =
             self.convex.as_ref().map(|(quadratic, sense, fixed)| (quadratic, *sense, fixed));
         if known != Some((quadratic, sense, &fixed)) {
-            require_convex(problem, settings)?;
+            self.convexity_warning = require_convex(problem, settings)?;
             self.convex = Some((quadratic.clone(), sense, fixed));
         }
-        Ok(())
+        Ok(self.convexity_warning.clone())
     }
 
     /// The kept solver, if it is the pair with these names, and has analysed this pattern.

@@ -54,10 +54,15 @@ impl<'a> Pipeline<'a> {
         if !crossed.is_empty() {
             return Ok(self.finish_crossed(crossed));
         }
-        memory.require_convex(problem, settings)?;
-        self.engine.warnings = range_warnings(problem);
+        self.engine.warnings.extend(memory.require_convex(problem, settings)?);
+        self.engine.warnings.extend(range_warnings(problem));
         if let Some(deltas) = settings.deltas() {
             let answer = pdco::solve_program(problem, deltas, &mut self.engine, self.stop_test)?;
+            self.engine.warnings.push(format!(
+                "the status and objective are those of the problem that delta1 and delta2 \
+                 regularize; x misses your rows by up to {:.1e}",
+                answer.regularized.row_error
+            ));
             return Ok(self.finish_regularized(answer));
         }
 

@@ -9,6 +9,8 @@ use crate::{Error, Settings};
 
 /// Entries of one matrix or vector that differ by more than this factor earn a warning.
 const EXTREME_RANGE: f64 = 1e12;
+const NEARLY_CONVEX: &str = "Q curves the wrong way by up to 1e-8 of its diagonal, which is taken \
+    for rounding in its entries; if it is meant, a distant point may be better";
 
 pub fn require_continuous(problem: &QuadraticProgram) -> Result<(), Error> {
     let mut discrete =
@@ -19,12 +21,17 @@ pub fn require_continuous(problem: &QuadraticProgram) -> Result<(), Error> {
 }
 
 /// The built-in backend decides, whichever one the user chose: `optimal` rests on this test.
-pub fn require_convex(problem: &QuadraticProgram, settings: &Settings) -> Result<(), Error> {
+/// An objective that only nearly passes earns a warning.
+pub fn require_convex(
+    problem: &QuadraticProgram,
+    settings: &Settings,
+) -> Result<Option<String>, Error> {
     // No deadline: without a verdict, not even the point of a stopped run could be judged.
     let allowance = Allowance::new(settings);
     let variables = match convexity(problem, &mut FaerLdl::default(), settings.threads, &allowance)?
     {
-        Convexity::Convex => return Ok(()),
+        Convexity::Convex => return Ok(None),
+        Convexity::Nearly => return Ok(Some(NEARLY_CONVEX.into())),
         Convexity::WrongAlong(variable) => vec![variable],
         Convexity::WrongAcross(first, second) => vec![first, second],
         Convexity::Wrong => Vec::new(),

@@ -74,15 +74,15 @@ impl Solver {
 
         let mut first = None;
         if expanded.is_none_or(|program| crossed_limits(program).is_empty()) {
-            if let Some(program) =
-                expanded.filter(|program| !is_dense_and_convex(program, settings))
-            {
-                memory.require_convex(program, settings)?;
-            }
+            let warning = match expanded.filter(|program| !is_dense_and_convex(program, settings)) {
+                Some(program) => memory.require_convex(program, settings)?,
+                None => None,
+            };
             let rule = if settings.separate_steps { StepRule::Separate } else { StepRule::Common };
             let setup = Setup::new(registry, settings);
-            let solution = attempt(structure, setup, rule, &mut budget, stop_test)?;
+            let mut solution = attempt(structure, setup, rule, &mut budget, stop_test)?;
             if solution.status != Status::NumericalFailure {
+                solution.warnings.extend(warning);
                 return Ok(solution);
             }
             first = Some(solution);

@@ -144,7 +144,10 @@ fn an_objective_that_curves_the_wrong_way_is_refused() {
         with(&[(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)].map(entry))
     };
     assert_refused(solve(coupled(0.5 + 1e-7)), "several variables");
-    assert_eq!(solve(coupled(0.5)).unwrap().status, Status::Optimal);
+    for (coupling, warnings) in [(0.5, 0), (0.5 + 1e-9, 1)] {
+        let solution = solve(coupled(coupling)).unwrap();
+        assert_eq!((solution.status, solution.warnings.len()), (Status::Optimal, warnings));
+    }
 
     let fixed = with(&[(0, 0, -2.0), (1, 1, 2.0)]).bounds([3.0, 1.0, 0.0], [3.0, 2.0, 1.0]);
     assert_near(&[solve(fixed).unwrap().objective], &[-8.0]);

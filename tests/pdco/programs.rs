@@ -93,6 +93,7 @@ fn slacks_and_fixed_variables_are_regularized_in_either_sense() {
         let signed = [solution.objective, about.phi, solution.y[0], solution.z[1]];
         assert_near(&signed.map(|value| sign * value), &[10.4, 4.6, 0.6, 5.4], 1e-7);
         assert_near(&[about.row_error], &[2.4], 1e-7);
+        assert!(solution.warnings[0].ends_with("x misses your rows by up to 2.4e0"));
     }
 }
 

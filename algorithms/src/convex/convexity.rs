@@ -8,12 +8,16 @@ use sprs::CsMat;
 /// Scaled to a unit diagonal, Q may have eigenvalues this far below zero. Rounding the entries of
 /// a singular Q to the eight or nine digits of a file leaves as much.
 const CURVATURE_TOLERANCE: f64 = 1e-8;
+/// Down to here they may be the rounding of the arithmetic alone.
+const ROUNDING: f64 = 1e-11;
 
 /// The outcome of [`convexity`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Convexity {
     /// The objective is convex if minimized, or concave if maximized.
     Convex,
+    /// It curves the wrong way by so little that it is taken for convex.
+    Nearly,
     /// It curves the wrong way along this variable.
     WrongAlong(usize),
     /// It curves the wrong way along a combination of these two variables.
@@ -61,21 +65,30 @@ pub fn convexity(
             }
         }
         rows.push(j);
-        values.push(1.0 + CURVATURE_TOLERANCE);
+        values.push(1.0);
         starts.push(rows.len());
     }
-    if row_sums.iter().all(|&sum| sum <= 1.0 + CURVATURE_TOLERANCE) {
-        return Ok(Convexity::Convex);
-    }
 
-    let (scaled, signs) = (CsMat::new_csc((n, n), starts, rows, values), vec![1; n]);
-    let operator = Symmetric(&scaled);
-    let matrix =
-        SystemMatrix::new(MatrixClass::PositiveDefinite, &operator, &signs).within(allowance);
-    backend.analyse(&matrix, threads)?;
-    match backend.factor(&matrix) {
-        Ok(factorization) if factorization.replaced_pivots == 0 => Ok(Convexity::Convex),
-        Ok(_) | Err(LinearError::Breakdown) => Ok(Convexity::Wrong),
-        Err(error) => Err(error),
+    let (mut scaled, signs) = (CsMat::new_csc((n, n), starts, rows, values), vec![1; n]);
+    let mut is_analysed = false;
+    for (shift, verdict) in
+        [(ROUNDING, Convexity::Convex), (CURVATURE_TOLERANCE, Convexity::Nearly)]
+    {
+        if row_sums.iter().all(|&sum| sum <= 1.0 + shift) {
+            return Ok(verdict);
+        }
+        (0..n).for_each(|j| scaled.set(j, j, 1.0 + shift));
+        let operator = Symmetric(&scaled);
+        let matrix =
+            SystemMatrix::new(MatrixClass::PositiveDefinite, &operator, &signs).within(allowance);
+        if !std::mem::replace(&mut is_analysed, true) {
+            backend.analyse(&matrix, threads)?;
+        }
+        match backend.factor(&matrix) {
+            Ok(factorization) if factorization.replaced_pivots == 0 => return Ok(verdict),
+            Ok(_) | Err(LinearError::Breakdown) => {}
+            Err(error) => return Err(error),
+        }
     }
+    Ok(Convexity::Wrong)
 }
