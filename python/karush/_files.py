@@ -89,6 +89,7 @@ def _result(report: dict[str, Any], variables: list[dict[str, Any]]) -> FileResu
         x=x,
         ray=ray,
         residuals=residuals or None,
+        regularized=report["regularized"],
         iterations=report["iterations"],
         seconds=report["seconds"],
         algorithm=report["algorithm"],

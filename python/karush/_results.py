@@ -38,6 +38,9 @@ class Result:
     """If unbounded, a direction along which the objective improves for ever."""
     residuals: tuple[float, float, float] | None
     """The primal residual, the dual residual and the gap at x."""
+    regularized: dict[str, float] | None
+    """None, unless you gave `delta1` or `delta2`. The status, objective and residuals are then the
+    regularized problem's, and this has the deltas, your own objective `phi` and `row_error`."""
     iterations: int
     seconds: float
     algorithm: str

@@ -81,6 +81,8 @@ class Karush(QpSolver):
 
     def invert(self, result: QpResult, inverse_data: Any) -> Solution:
         status = _STATUSES.get(result.status, keys.SOLVER_ERROR)
+        if status == keys.OPTIMAL and result.regularized:
+            status = keys.OPTIMAL_INACCURATE
         statistics = {
             keys.SOLVE_TIME: result.seconds,
             keys.NUM_ITERS: result.iterations,

@@ -2,10 +2,12 @@
 
 import shutil
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pyomo.environ as pyo
+
+from . import _native, _settings
 
 __all__ = ["mark_follower", "solve_bilevel", "solver"]
 
@@ -18,7 +20,7 @@ def solver(**options: Any) -> Any:
     """`SolverFactory("asl:karush")`, with this environment's command even if it is off the path."""
     own = shutil.which("karush", path=sysconfig.get_path("scripts"))
     factory = pyo.SolverFactory("asl", executable=own or "karush")
-    factory.options.update(options | {"solver": "karush"})
+    factory.options.update(dict(_flattened(options)) | {"solver": "karush"})
     return factory
 
 
@@ -57,11 +59,23 @@ def solve_bilevel(model: Any, *follower: Any, tee: bool = False, **options: Any)
 
     Among a follower's optimal answers the leader picks. `options` are Karush's settings.
     """
+    chosen = _settings.options(options)
+    # The protocol passes over a name that may be another solver's.
+    _native.check_settings(chosen.text)
     mark_follower(model, *follower)
-    results = solver(**options).solve(model, tee=tee, load_solutions=False)
+    factory = solver(**options | {"verbose": None})
+    results = factory.solve(model, tee=tee or chosen.verbose, load_solutions=False)
     if len(results.solution) and results.solution(0).variable:
         model.solutions.load_from(results)
     return results
+
+
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{key}.")
+        elif value is not None:
+            yield f"{prefix}{key}", value
 
 
 def _members(part: Any) -> Iterator[Any]:

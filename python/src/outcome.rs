@@ -1,7 +1,9 @@
 //! How a solve ended, as the dictionary that Python gets.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
+use karush::pdco::Regularized;
 use karush::{Solution, Start};
 use pyo3::prelude::*;
 
@@ -16,6 +18,7 @@ pub struct Outcome {
     pub y: Option<Vector>,
     pub z: Option<Vector>,
     pub residuals: Option<(f64, f64, f64)>,
+    pub regularized: Option<Numbers>,
     pub iterations: usize,
     pub seconds: f64,
     pub algorithm: &'static str,
@@ -37,6 +40,7 @@ impl From<Solution> for Outcome {
             y: has_multipliers.then_some(Vector(solution.y)),
             z: has_multipliers.then_some(Vector(solution.z)),
             residuals: solution.accuracy.map(|of| (of.primal.size, of.dual.size, of.gap.size)),
+            regularized: solution.regularized.map(numbers),
             iterations: solution.iterations,
             seconds: solution.statistics.total_time.as_secs_f64(),
             algorithm: solution.algorithm.name(),
@@ -46,6 +50,12 @@ impl From<Solution> for Outcome {
             is_warm: solution.start == Start::Warm,
         }
     }
+}
+
+type Numbers = BTreeMap<&'static str, f64>;
+
+fn numbers(Regularized { delta1, delta2, phi, row_error, .. }: Regularized) -> Numbers {
+    [("delta1", delta1), ("delta2", delta2), ("phi", phi), ("row_error", row_error)].into()
 }
 
 /// The fields of `karush.QpResult`.
@@ -59,6 +69,7 @@ pub struct QpResult {
     z: Option<Vector>,
     z_box: Option<Vector>,
     residuals: Option<(f64, f64, f64)>,
+    regularized: Option<Numbers>,
     iterations: usize,
     seconds: f64,
     algorithm: &'static str,
@@ -84,6 +95,7 @@ impl QpResult {
             z: z.map(negated),
             z_box: outcome.z.map(|bounds| negated(&bounds.0)),
             residuals: outcome.residuals,
+            regularized: outcome.regularized,
             iterations: outcome.iterations,
             seconds: outcome.seconds,
             algorithm: outcome.algorithm,

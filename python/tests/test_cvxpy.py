@@ -49,6 +49,16 @@ def test_maximizing_with_a_constant_and_parameters():
     assert problem.solver_stats.solver_name == "KARUSH"
 
 
+def test_a_regularized_optimum_does_not_pass_for_the_problems():
+    x = cp.Variable()
+    problem = cp.Problem(cp.Minimize(x), [x >= 0, x <= -1])
+    with pytest.warns(UserWarning, match="inaccurate"):
+        problem.solve(solver=karush.cvxpy.Karush(), delta1=1e-4, delta2=1e-4)
+    result = problem.solver_stats.extra_stats
+    assert problem.status == cp.OPTIMAL_INACCURATE and "regularize" in result.warnings[-1]
+    assert result.regularized["row_error"] == pytest.approx(0.5, abs=1e-4)
+
+
 def test_settings_limits_and_refusals():
     x, solver = cp.Variable(5), karush.cvxpy.Karush()
     problem = cp.Problem(cp.Minimize(cp.sum_squares(x - np.arange(5))), [cp.norm1(x) <= 3])

@@ -63,6 +63,25 @@ def test_a_bilevel_model(domain, solution, monkeypatch):
     assert [m.x.value, m.follower.y.value] == pytest.approx(solution)
 
 
+def test_settings_are_taken_as_elsewhere_and_a_heuristic_answer_is_no_optimum(capsys):
+    m, few = moore_and_bard(pyo.Reals), {"population": {"seed": 3, "generations": 2}}
+    results = karush.pyomo.solve_bilevel(
+        m, m.follower, algorithm="swarm", bilevel=few, time_limit=None, verbose=True
+    )
+    assert results.solver.termination_condition == TerminationCondition.maxIterations
+    assert m.x.value is not None and "swarm" in capsys.readouterr().out
+    with pytest.raises(ValueError, match="node_limit"):
+        karush.pyomo.solve_bilevel(m, m.follower, node_limit=0)
+
+
+def test_a_regularized_optimum_does_not_pass_for_the_models():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(0, None))
+    m.row, m.objective = pyo.Constraint(expr=m.x <= -1), pyo.Objective(expr=m.x)
+    results = karush.pyomo.solver(delta1=1e-4, delta2=1e-4).solve(m)
+    assert results.solver.id == 100 and not pyo.check_optimal_termination(results)
+
+
 def test_a_marked_model_can_be_saved_and_solved(tmp_path):
     m = moore_and_bard(pyo.Integers)
     karush.pyomo.mark_follower(m, m.follower)

@@ -104,8 +104,7 @@ fn answer(outline: &Outline, solution: &Solution) -> Answer {
     }
     lines.extend(summary::conflicts(outline, solution).iter().map(|line| line.trim().into()));
     lines.extend(solution.warnings.iter().cloned());
-    let is_rough = solution.accuracy.is_some_and(|accuracy| !accuracy.is_optimal());
-    let mut answer = Answer::new(message(&lines), result_code(solution.status, is_rough));
+    let mut answer = Answer::new(message(&lines), result_code(solution));
     // A ray or a certificate is no value for the model's variables.
     if solution.accuracy.is_some() {
         (answer.x, answer.y) = (solution.x.clone(), solution.y.clone());
@@ -121,8 +120,7 @@ fn answer(outline: &Outline, solution: &Solution) -> Answer {
 
 /// The answer to an integer or bilevel problem. The multipliers are the follower's, if it has any.
 fn search_answer(solution: Solution) -> Answer {
-    let code = result_code(solution.status, false);
-    let mut answer = Answer::new(message(&search::message(&solution)), code);
+    let mut answer = Answer::new(message(&search::message(&solution)), result_code(&solution));
     if solution.guarantee.is_some() {
         (answer.x, answer.y) = (solution.x, solution.y);
         if !solution.z.is_empty() {
@@ -139,16 +137,19 @@ fn message(lines: &[String]) -> String {
 }
 
 /// AMPL's `solve_result_num`. A rough optimum is one that was accepted above its tolerance.
-fn result_code(status: Status, is_rough: bool) -> u32 {
-    match status {
+fn result_code(solution: &Solution) -> u32 {
+    let is_rough = solution.accuracy.is_some_and(|accuracy| !accuracy.is_optimal());
+    match solution.status {
+        Status::Optimal if solution.regularized.is_some() => 100,
         Status::Optimal => is_rough.into(),
-        Status::Feasible => 100,
         Status::Infeasible => 200,
         Status::LocallyInfeasible => 201,
         Status::Unbounded => 300,
         Status::IterationLimit => 400,
         Status::TimeLimit => 401,
         Status::Interrupted => 402,
+        // Pyomo takes any code below 200 for an optimum.
+        Status::Feasible => 403,
         _ => 500,
     }
 }
