@@ -31,18 +31,27 @@ def options(settings: Mapping[str, Any]) -> Options:
     if plugins := settings.get("plugins"):
         listed = [plugins] if isinstance(plugins, str | os.PathLike) else plugins
         settings["plugins"] = [os.path.abspath(path) for path in listed]
-    return Options("".join(_lines([], settings)), backend, verbose)
+    return Options("".join(_line(*leaf) for leaf in leaves(settings)), backend, verbose)
 
 
-def _lines(path: list[str], table: Mapping[str, Any]) -> Iterator[str]:
+def leaves(table: Mapping[str, Any]) -> Iterator[tuple[list[str], Any]]:
+    """Each value that is set, with the keys that lead to it through nested tables."""
     for key, value in table.items():
-        is_bare = isinstance(key, str) and key.isidentifier() and key.isascii()
-        keys = [*path, key if is_bare else _quoted(str(key))]
         if isinstance(value, Mapping):
-            yield from _lines(keys, value)
+            yield from (([key, *keys], leaf) for keys, leaf in leaves(value))
         elif value is not None:
-            name = ".".join(keys)
-            yield f"{name} = {_literal(name, value)}\n"
+            yield [key], value
+
+
+def _line(keys: list[str], value: object) -> str:
+    name = ".".join(map(_key, keys))
+    return f"{name} = {_literal(name, value)}\n"
+
+
+def _key(key: object) -> str:
+    if isinstance(key, str) and key.isidentifier() and key.isascii():
+        return key
+    return _quoted(str(key))
 
 
 def _literal(name: str, value: object) -> str:

@@ -2,7 +2,7 @@
 
 import shutil
 import sysconfig
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import pyomo.environ as pyo
@@ -20,7 +20,8 @@ def solver(**options: Any) -> Any:
     """`SolverFactory("asl:karush")`, with this environment's command even if it is off the path."""
     own = shutil.which("karush", path=sysconfig.get_path("scripts"))
     factory = pyo.SolverFactory("asl", executable=own or "karush")
-    factory.options.update(dict(_flattened(options)) | {"solver": "karush"})
+    dotted = {".".join(map(str, keys)): value for keys, value in _settings.leaves(options)}
+    factory.options.update(dotted | {"solver": "karush"})
     return factory
 
 
@@ -68,14 +69,6 @@ def solve_bilevel(model: Any, *follower: Any, tee: bool = False, **options: Any)
     if len(results.solution) and results.solution(0).variable:
         model.solutions.load_from(results)
     return results
-
-
-def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in table.items():
-        if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{key}.")
-        elif value is not None:
-            yield f"{prefix}{key}", value
 
 
 def _members(part: Any) -> Iterator[Any]:
